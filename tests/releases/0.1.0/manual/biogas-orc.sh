@@ -1,0 +1,2 @@
+stodola run biogas-orc --set live.p=25
+stodola curve biogas-orc

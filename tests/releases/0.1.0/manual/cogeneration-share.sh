@@ -1,0 +1,1 @@
+stodola run cofiring --variant biomass-20

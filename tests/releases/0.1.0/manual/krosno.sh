@@ -1,0 +1,3 @@
+stodola run krosno
+stodola curve krosno
+stodola year krosno --store 500

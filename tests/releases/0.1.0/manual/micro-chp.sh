@@ -1,0 +1,2 @@
+stodola run micro-chp --set house.heat=30
+stodola curve micro-chp

@@ -1,0 +1,2 @@
+stodola run solar-desalination --set membrane.salinity=0.04
+stodola curve solar-desalination

@@ -1,0 +1,1 @@
+stodola year krosno
