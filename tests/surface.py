@@ -5,24 +5,28 @@ Each argument is a line of its own, so a new option adds a line and any other ch
 
 import dataclasses
 import inspect
-from argparse import _SubParsersAction
+from argparse import ArgumentParser, _SubParsersAction
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 
-from stodola.cases.registry import CASES, STUDIES
-from stodola.cli.parser import build
-from stodola.flowsheet.summary import SUMMARY
+from releases import promises, surface_of_results
+from releases.surface_of_units import bounds, choices, in_equations, of_unit
+
+from stodola.cases import catalogue
+from stodola.cases.registry import STUDIES  # internal
+from stodola.cli.parser import build  # internal
+from stodola.flowsheet.summary import SUMMARY  # internal
 from stodola.properties import Fluid, air, fluid, wood
 from stodola.units import Option, Unit
-from stodola.units.base import _declared
-from stodola.units.stream import stream_variables
+from stodola.units.stream import stream_variables  # internal
 
-LIST = Path(__file__).parent / "data" / "public.txt"
 PACKAGES = ("properties", "units", "flowsheet", "studies", "reports", "cases", "cli")
 
 # Users get these from a call, and never create them.
 RETURNED = {"Calibration", "FittedFluid", "Optimum", "Reconciliation", "Solution", "Svg", "Year"}
+
+SPECIAL = ("__bool__", "__call__", "__contains__", "__eq__", "__getitem__", "__iter__", "__len__", "__str__")
+FOR_NOTEBOOKS = ("_repr_html_", "_repr_svg_")
 
 
 def arguments(name, function):
@@ -40,14 +44,12 @@ def members(name, kind):
     if issubclass(kind, Exception):
         return
     if issubclass(kind, Unit) and kind is not Unit:
-        unit = kind("unit")
-        yield from (f"{name} port {port}" for port in unit._ports)
-        yield from (f"{name}.{q} [{v.unit}]" for q, v in unit.variables().items() if not q.startswith("_"))
-        yield from (f"{name}.{q} = {value:g}" for q, value in unit.defaults({}).items())
-        yield from (f"{name}.{key} = {option.default!r}" for key, option in _declared(kind, Option).items())
+        yield from of_unit(name, kind)
         return
     if kind.__name__ not in RETURNED:
         yield from arguments(name, kind)
+    special = (key for key in (*SPECIAL, *FOR_NOTEBOOKS) if any(vars(base).get(key) for base in kind.__mro__[:-1]))
+    yield from (f"{name}.{key}" for key in special)
     inherited = {key for base in kind.__mro__[1:] if base.__name__ in exported() for key in dir(base)}
     fields = [f.name for f in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     for key in sorted({*dir(kind), *inspect.get_annotations(kind), *fields} - inherited):
@@ -66,8 +68,8 @@ def exported():
 
 
 def commands():
-    (choices,) = (action.choices for action in build()._actions if isinstance(action, _SubParsersAction))
-    for name, parser in choices.items():
+    (parsers,) = (action.choices for action in build()._actions if isinstance(action, _SubParsersAction))
+    for name, parser in parsers.items():
         needed = [action for action in parser._actions if action.required]
         yield " ".join(["stodola", name, *(a.option_strings[0] if a.option_strings else a.metavar for a in needed)])
         for action in parser._actions:
@@ -75,7 +77,7 @@ def commands():
                 yield from (f"stodola {name} {flag} {choice}".rstrip() for choice in action.choices or [""])
 
 
-def lines():
+def declared():
     for name, (package, item) in exported().items():
         full = f"{package}.{name}"
         yield full
@@ -85,15 +87,30 @@ def lines():
     yield from (f"flowsheet.Flowsheet.{key}" for key in ("name", "load_curve", "positions"))
     yield from (f"summary {name} [{variable.unit}]" for name, variable in SUMMARY.items())
     for kind in (Fluid(), air(), wood(), fluid("Natural gas")):
-        yield from (f"stream of {type(kind).__name__}: {q} [{v.unit}]" for q, v in stream_variables(kind).items())
+        for key, variable in stream_variables(kind).items():
+            name = f"stream of {type(kind).__name__}: {key}"
+            yield from (f"{name} [{variable.unit}]", bounds(name, variable))
     yield from commands()
-    yield from (f"case {name} {variant}" for name, entry in CASES.items() for variant in entry.variants)
-    yield from (f"study {name} --set {key}" for name, entry in STUDIES.items() for key in entry.inputs)
+    yield from (f"case {name} {variant}" for name, variants in catalogue().items() for variant in variants)
+    for study, entry in STUDIES.items():
+        for key, kind in entry.inputs.items():
+            name = f"study {study} --set {key}"
+            yield from (name, *(choices(name, kind) if isinstance(kind, Option) else [bounds(name, kind)]))
 
 
-def promised():
-    return set(LIST.read_text(encoding="utf-8").splitlines())
+@cache
+def lines():
+    return frozenset((*declared(), *in_equations(), *surface_of_results.lines()))
 
 
 if __name__ == "__main__":
-    LIST.write_text("\n".join(sorted(promised() | set(lines()))) + "\n", encoding="utf-8")
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--correct", nargs=2, metavar=("TEXT", "REASON"), help="withdraw lost lines that hold TEXT")
+    if correction := parser.parse_args().correct:
+        text, reason = correction
+        lost = [line for line in promises.broken(promises.promised(), lines()) if text in line]
+        if not lost:
+            parser.error(f"No lost line holds {text!r}.")
+        promises.withdraw(lost, reason)
+        print("Withdrawn:", *lost, sep="\n  ")
+    promises.add(lines())

@@ -1,4 +1,4 @@
-"""The project as a whole: its layers, its wheel, and its public surface."""
+"""The project as a whole: its layers and its wheel."""
 
 import ast
 import configparser
@@ -10,7 +10,6 @@ import subprocess
 import sys
 
 import pytest
-import surface
 from conftest import ROOT
 
 LAYERS = ["solver", "properties", "units", "flowsheet", "studies", "reports", "cases", "cli"]
@@ -85,17 +84,3 @@ def test_a_warm_start_imports_nothing_heavy():
         result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert not {"CoolProp", "pandas", "pint"} & set(result.stdout.split())
     assert result.stderr == ""
-
-
-def test_nothing_public_is_lost_or_changed():
-    assert sorted(surface.promised() - set(surface.lines())) == [], "Programs that use these would break."
-
-
-def test_nothing_becomes_public_unnoticed():
-    new = sorted(set(surface.lines()) - surface.promised())
-    assert new == [], "Make these private, or promise them for good with python tests/surface.py."
-
-
-def test_the_manual_names_everything_that_is_exported():
-    manual = " ".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").rglob("*.md"))
-    assert sorted(set(surface.exported()) - set(re.findall(r"\w+", manual))) == []
