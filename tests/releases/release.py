@@ -30,12 +30,13 @@ def toml_lines(numbers):
     )
 
 
-def agree(expected, found, tolerance):
+def agree(expected, found, relative, absolute):
     if LOST in (expected, found):
         return expected == LOST
     if math.isnan(expected):
         return math.isnan(found)
-    return math.isclose(expected, found, rel_tol=tolerance) or (abs(expected) < NOISE and abs(found) < NOISE)
+    is_noise = abs(expected) < NOISE and abs(found) < NOISE
+    return is_noise or math.isclose(expected, found, rel_tol=relative, abs_tol=absolute)
 
 
 @dataclass
@@ -84,13 +85,14 @@ class Release:
         return numbers
 
     def tolerance(self, program, name):
+        """Relative and absolute."""
         wider = [t for t in self.tolerances if any(fnmatchcase(f"{program}: {name}", p) for p in t["results"])]
-        return max((entry["relative"] for entry in wider), default=TOLERANCE)
+        return max([TOLERANCE, *(t["relative"] for t in wider)]), max([0, *(t.get("absolute", 0) for t in wider)])
 
     def changes(self, program, found):
         """(expected, found) for each number that is lost or has changed. New numbers are no change."""
         pairs = {name: (number, found.get(name, LOST)) for name, number in self.expected(program).items()}
-        return {name: pair for name, pair in pairs.items() if not agree(*pair, self.tolerance(program, name))}
+        return {name: pair for name, pair in pairs.items() if not agree(*pair, *self.tolerance(program, name))}
 
 
 def releases():
