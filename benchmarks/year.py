@@ -11,7 +11,8 @@ from typing import Any
 
 from speed import SWEEPS, np, peer, seconds  # also sets one thread
 
-from stodola.cases import case, krosno_sizing
+from stodola.cases import case
+from stodola.cases.krosno import sizing as krosno_sizing
 from stodola.studies import year
 
 TARGET = 100

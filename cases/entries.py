@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..core.errors import UnknownNameError, suggestion
 from ..flowsheet import Flowsheet
-from ..solver.errors import UnknownNameError, suggestion
 from ..studies import StudyResult
 from ..units import Option, Parameter
 from .ledger import Figure

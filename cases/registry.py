@@ -7,31 +7,26 @@ from collections.abc import Iterable, Mapping
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
+from ..core.errors import UnknownNameError, suggestion
 from ..flowsheet import Flowsheet
-from ..solver.errors import UnknownNameError, suggestion
 from ..studies import StudyResult
 from ..units import Option, Parameter
-from . import (
-    admont,
-    admont_published,
-    biogas_orc,
-    cgam,
-    cofiring_plant,
-    cogeneration_share,
-    industrial_district,
-    krosno,
-    krosno_sizing,
-    micro_chp,
-    network_sizing,
-    process_changes_published,
-    sco2,
-    solar_desalination,
-    solar_desalination_year,
-    steam,
-    steam_published,
-)
+from .admont import plant as admont
+from .admont import published as admont_published
+from .cgam import plant as cgam
+from .cofiring import plant as cofiring_plant
+from .cofiring import study as cogeneration_share
 from .entries import Case, Study
+from .industrial_district import study as industrial_district
+from .krosno import plant as krosno
+from .krosno import sizing as krosno_sizing
 from .ledger import COLUMNS
+from .network_sizing import study as network_sizing
+from .schuster import biogas_orc, micro_chp, solar_desalination, solar_desalination_year
+from .sco2 import plant as sco2
+from .steam import plant as steam
+from .steam import process_changes_published
+from .steam import published as steam_published
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..cases.registry import CASES, case, case_name
+from ..core.measures import NUMBER, to_plant_units
 from ..flowsheet import Design, Flowsheet, Held, Solution, SpecificationError, list_variants, load_plant, load_solution
 from ..flowsheet.files.plant_reading import FREE, HELD
 from ..flowsheet.files.stored_solution import holds_off_design, holds_solution
-from ..properties.measures import NUMBER, to_plant_units
 from .parser import SERIES
 from .writing import tell
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..flowsheet import Optimum, Solution
-from ..flowsheet.summary import SUMMARY
+from ..flowsheet.compiling.summary import SUMMARY
 from ..reports.notation import heading, notable, rounded, written
 from ..units import Option, Parameter
 

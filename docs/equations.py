@@ -11,7 +11,7 @@ from types import FrameType
 from typing import Any
 
 from stodola.units import Unit
-from stodola.units.ports import Port
+from stodola.units.parts.ports import Port
 
 _TIDIED = (
     (" == ", " = "),

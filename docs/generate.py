@@ -14,12 +14,12 @@ from equations import equations_of
 
 from stodola import units
 from stodola.cases import case, validate
-from stodola.cases.krosno_published import characteristic
+from stodola.cases.krosno.published import characteristic
 from stodola.cli.text import number
 from stodola.properties import Fluid, fluid
 from stodola.reports import diagram
-from stodola.units.base import _declared
-from stodola.units.ports import Port
+from stodola.units.parts.ports import Port
+from stodola.units.parts.unit import _declared
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -1,12 +1,12 @@
 """Plants as graphs of units and streams, solved at design and off-design."""
 
-from ..solver.errors import ConvergenceError, InfeasibleError, PropertyRangeError, SpecificationError, StodolaError
-from ..units.curve import Curve
-from ..units.quantities import Design, Held
+from ..core.errors import ConvergenceError, InfeasibleError, PropertyRangeError, SpecificationError, StodolaError
+from ..units.parts.curve import Curve
+from ..units.parts.quantities import Design, Held
+from .building.load_curve import LoadCurve
 from .files.plant_reading import list_variants, load_plant
 from .files.plant_writing import save_plant
 from .files.stored_solution import load_solution, save_solution
-from .load_curve import LoadCurve
 from .optimisation.optimum import Optimum
 from .plant import Flowsheet
 from .solution import Solution

@@ -8,24 +8,24 @@ from typing import Any, TypeVar
 
 import networkx as nx
 
-from ..solver.errors import SpecificationError, UnknownNameError, suggestion
+from ..core.errors import SpecificationError, UnknownNameError, suggestion
 from ..units import Unit
-from ..units.base import checked_name
-from ..units.curve import Curve
-from ..units.ports import Port, Ports
-from ..units.quantities import Spec
-from .connection import Connection, Endpoint
-from .diagnosis import failure, require_well_posed
-from .layout import Layout, signature, unknown_owner
-from .load_curve import LoadCurve
-from .model import Model, model_of
+from ..units.parts.curve import Curve
+from ..units.parts.ports import Port, Ports
+from ..units.parts.quantities import Spec
+from ..units.parts.unit import checked_name
+from .building.connection import Connection, Endpoint
+from .building.load_curve import LoadCurve
+from .compiling.layout import Layout, signature, unknown_owner
+from .compiling.model import Model, model_of
+from .compiling.specifications import Specifications, collect
+from .compiling.summary import SUMMARY
 from .optimisation.optimum import Bounds, Optimum, optimize
 from .optimisation.trials import Objective
-from .point import Point
-from .route import off_design_model
 from .solution import Solution, names_of, require_flag
-from .specifications import Specifications, collect
-from .summary import SUMMARY
+from .solving.diagnosis import failure, require_well_posed
+from .solving.off_design import off_design_model
+from .solving.point import Point
 
 U = TypeVar("U", bound=Unit)
 

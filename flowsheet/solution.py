@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..solver.errors import SpecificationError, UnknownNameError
-from ..units.stream import STATE
-from .derivatives import sensitivity
-from .point import Point
-from .route import route_from
-from .sweep import sweep
+from ..core.errors import SpecificationError, UnknownNameError
+from ..units.parts.stream import STATE
+from .solving.derivatives import sensitivity
+from .solving.off_design import route_from
+from .solving.point import Point
+from .solving.sweep import sweep
 
 if TYPE_CHECKING:
     import pandas as pd

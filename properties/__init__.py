@@ -1,13 +1,13 @@
 """Fluids behind one interface: CoolProp's, thermal oils, fitted fluids, gases and fuels."""
 
+from ..datafiles.table import read_table
 from .backend import Backend, State
 from .base import Fluid
-from .fit import fit_fluid
-from .fitted import FittedFluid
-from .fuels import GasFuel, SolidFuel, wood
-from .gas import Gas, air
+from .gases.fuels import GasFuel, SolidFuel, wood
+from .gases.gas import Gas, air
 from .registry import fluid
-from .table import read_table
+from .sources.fit import fit_fluid
+from .sources.fitted import FittedFluid
 
 __all__ = [
     "Backend",

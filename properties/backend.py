@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from ..solver.errors import PropertyRangeError, SpecificationError
-from .measures import KELVIN
+from ..core.errors import PropertyRangeError, SpecificationError
+from ..core.measures import KELVIN
 
 Phase = Literal["liquid", "vapour", "supercritical"]
 

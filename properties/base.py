@@ -8,9 +8,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..solver.checks import Check, Checks, verbatim
-from ..solver.errors import PropertyRangeError
-from ..solver.expression import Expr, Value, clip, exp, inside, log, maximum, root, wrap
+from ..core.errors import PropertyRangeError
+from ..solver.expressions.checks import Check, Checks, verbatim
+from ..solver.expressions.expression import Expr, Value, clip, exp, inside, log, maximum, root, wrap
 from .numeric import state_function
 
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .coolprop import IncompressibleLiquid
-from .fit import fit_fluid
-from .fitted import FittedFluid
-from .measures import KELVIN
+from ..core.measures import KELVIN
+from .sources.coolprop import IncompressibleLiquid
+from .sources.fit import fit_fluid
+from .sources.fitted import FittedFluid
 
 NAME = "Diphenyl-DiphenylEther"
 

@@ -9,12 +9,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..solver.checks import Checks
-from ..solver.errors import PropertyRangeError, SpecificationError
-from ..solver.expression import Expr, Symbol, wrap
+from ..core.errors import PropertyRangeError, SpecificationError
+from ..core.measures import convert, is_quantity, to_plant_units
+from ..solver.expressions.checks import Checks
+from ..solver.expressions.expression import Expr, Symbol, wrap
 from ..solver.function import Function
 from ..solver.kernel.layout import CHECK_TOLERANCE
-from .measures import convert, is_quantity, to_plant_units
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterable
 from functools import cache, partial
 from pathlib import Path
 
-from ..solver.errors import SpecificationError, suggestion
+from ..core.errors import SpecificationError, suggestion
+from ..core.measures import KELVIN
 from .backend import Backend
 from .base import Fluid
-from .coolprop import HelmholtzFluid, IncompressibleLiquid, pure_fluid_names
-from .fitted import FittedFluid, load_fluid
-from .fuels import GasFuel, wood
-from .gas import air
-from .gibbs import T_SCALE, Correlation, Model
-from .measures import KELVIN
-from .tabulated import tabulated
+from .gases.fuels import GasFuel, wood
+from .gases.gas import air
+from .sources.coolprop import HelmholtzFluid, IncompressibleLiquid, pure_fluid_names
+from .sources.fitted import FittedFluid, load_fluid
+from .sources.gibbs import T_SCALE, Correlation, Model
+from .splines.sampled_fluid import tabulated
 
 
 def linear_liquid(name: str, T_range: tuple[float, float], cp: tuple[float, float], rho: tuple[float, float]) -> Fluid:

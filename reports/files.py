@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from ..solver.cache import write_atomically
-from ..solver.errors import SpecificationError
+from ..core.cache import write_atomically
+from ..core.errors import SpecificationError
 
 
 class Target:

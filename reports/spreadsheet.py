@@ -14,13 +14,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from ..core.cache import announce
+from ..core.errors import SpecificationError, suggestion
+from ..datafiles.cells import split_header
 from ..flowsheet import Optimum, Solution
-from ..flowsheet.summary import SUMMARY
-from ..properties.cells import split_header
-from ..solver.cache import announce
-from ..solver.errors import SpecificationError, suggestion
+from ..flowsheet.compiling.summary import SUMMARY
 from ..studies import StudyResult, Year
-from ..units.stream import STATE
+from ..units.parts.stream import STATE
 from .files import Target
 from .notation import counts_rows, storable
 

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array
 
-from .errors import PropertyRangeError
-from .expression import Expr, Symbol
+from ..core.errors import PropertyRangeError
+from .expressions.expression import Expr, Symbol
+from .expressions.tape import Tape, building
 from .kernel import layout
 from .program import Program, Stage, Statement, slots_array
 from .reference import finish
-from .tape import Tape, building
 
 
 class Function:

@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from . import opcodes as op
+from .expressions import opcodes as op
+from .expressions.tape import Node, Tape, cone
 from .kernel import layout
 from .kernel.drive import HISTORY, kernel
 from .kernel.layout import Code, Work
 from .kernel.newton import VECTORS
 from .kernel.sparse import PIVOT_VECTORS
 from .schedule import Schedule
-from .starts import bounds
-from .tape import Node, Tape, cone
+from .structure.starts import bounds
 
 _ORDERING_PAYS = 60  # unknowns in a block
 _FILL = 200  # room for the factors, in entries for each entry of the Jacobian

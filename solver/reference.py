@@ -9,12 +9,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from . import opcodes as op
-from .errors import PropertyRangeError
+from ..core.errors import PropertyRangeError
+from .expressions import opcodes as op
+from .expressions.tape import Node
 from .kernel import layout
 from .kernel.layout import Work
 from .program import Program
-from .tape import Node
 
 _ROUNDS = 40
 _SETTLED = 1e-10

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from . import opcodes as op
-from .tape import Node, Tape, cone
+from .expressions import opcodes as op
+from .expressions.tape import Node, Tape, cone
 
 Guard = tuple[int, int]  # the skip instruction, and the slot of its condition
 

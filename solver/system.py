@@ -9,15 +9,15 @@ from operator import itemgetter
 
 import numpy as np
 
-from . import opcodes as op
-from .errors import PropertyRangeError
-from .expression import Expr
+from ..core.errors import PropertyRangeError
+from .expressions import opcodes as op
+from .expressions.expression import Expr
 from .kernel import layout
 from .kernel.layout import Work
 from .program import Program, Stage, Statement
 from .reference import finish
-from .starts import Guess, Starter
-from .structure import Block, Structure
+from .structure.blocks import Block, Structure
+from .structure.starts import Guess, Starter
 
 _COLD_ROUNDS = 4  # each tries many starts for every block
 

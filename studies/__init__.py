@@ -1,8 +1,8 @@
 """What is done with a plant: years, economics, screening, calibration, reconciliation and exergy."""
 
+from ..datafiles.hourly.series import read_series
 from .annual.simulation import Year, year
 from .economics import Grant, Premium, annuity_factor, appraise, levelised_cost
-from .hourly.series import read_series
 from .measured.calibration import Calibration, calibrate
 from .measured.reconciliation import Reconciliation, reconcile
 from .result import StudyResult

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..core.errors import SpecificationError
 from ..flowsheet import Flowsheet, Solution
-from ..solver.errors import SpecificationError
 from ..units import Variable
 
 

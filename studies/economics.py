@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..properties.measures import to_plant_units
-from ..solver.errors import SpecificationError, suggestion
+from ..core.errors import SpecificationError, suggestion
+from ..core.measures import to_plant_units
 from .arguments import checked
 from .result import StudyResult
 

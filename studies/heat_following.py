@@ -7,11 +7,11 @@ from itertools import product
 
 import networkx as nx
 
+from ..core.errors import SpecificationError
 from ..flowsheet import Design, Flowsheet, LoadCurve, Solution
-from ..flowsheet.connection import Endpoint
-from ..flowsheet.delivery import Supplier, heated_ports
-from ..flowsheet.layout import Layout
-from ..solver.errors import SpecificationError
+from ..flowsheet.building.connection import Endpoint
+from ..flowsheet.compiling.delivery import Supplier, heated_ports
+from ..flowsheet.compiling.layout import Layout
 from ..units import Cooler, HeatConsumer
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING
 
-from ..solver.errors import UnknownNameError, suggestion
+from ..core.errors import UnknownNameError, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd

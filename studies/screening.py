@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from ..core.progress import progress
 from ..flowsheet import Flowsheet, Solution, SpecificationError, StodolaError
 from ..flowsheet.optimisation.optimum import Bounds
-from ..flowsheet.progress import progress
 from ..flowsheet.solution import names_of
 from ..properties import Fluid, fluid
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from stodola.core import cache
+from stodola.core.errors import StodolaError
 from stodola.properties import fluid
-from stodola.solver import cache
-from stodola.solver.errors import StodolaError
 from stodola.solver.kernel.jit import EntryPoint
 
 SCRIPT = "from stodola.properties import fluid; print(repr(fluid('Marlotherm SH').h_pT(5, 200)))"
@@ -77,7 +77,7 @@ def test_a_cache_that_cannot_be_written(folder):
 
 def test_a_process_killed_while_writing(folder):
     killed = (
-        "import os, stodola.solver.cache as c; os.replace = lambda *a: os._exit(9); "
+        "import os, stodola.core.cache as c; os.replace = lambda *a: os._exit(9); "
         "c.cached_arrays('squares', lambda: {'squares': [0.0]})"
     )
     assert subprocess.run([sys.executable, "-c", killed]).returncode == 9

@@ -6,7 +6,7 @@ import pytest
 
 from stodola.cases import case, catalogue
 from stodola.cases.ledger import Difference, Figure
-from stodola.cases.steam_published import TABLE_11
+from stodola.cases.steam.published import TABLE_11
 from stodola.flowsheet import InfeasibleError, SpecificationError
 from stodola.properties import fluid
 

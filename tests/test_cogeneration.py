@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from zoo import COAL, alone, ring, three_fuels
 
-from stodola.cases import cofiring_plant, cogeneration_share
+from stodola.cases.cofiring import plant as cofiring_plant
+from stodola.cases.cofiring import study as cogeneration_share
 from stodola.flowsheet import Curve, InfeasibleError, LoadCurve, SpecificationError
 from stodola.flowsheet.files.plant_reading import load_plant
 from stodola.flowsheet.files.plant_writing import save_plant

@@ -85,7 +85,7 @@ def test_validate_exits_1_when_a_row_fails(command, monkeypatch):
     status, out, _ = command("validate", "admont", "--json")
     assert status == 0
     assert set(json.loads(out)[0]) >= {"case", "quantity", "published", "computed", "tolerance", "status", "note"}
-    monkeypatch.setattr("stodola.cases.admont.ETA_TURBINE", 0.8)
+    monkeypatch.setattr("stodola.cases.admont.plant.ETA_TURBINE", 0.8)
     assert command("validate", "admont")[0] == 1
 
 

@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from zoo import alone
 
+from stodola.core.measures import to_plant_units
 from stodola.flowsheet import PropertyRangeError, SpecificationError
 from stodola.properties import Backend, Gas, GasFuel, SolidFuel, State, air, fluid, wood
-from stodola.properties.coolprop import HelmholtzFluid
-from stodola.properties.measures import to_plant_units
+from stodola.properties.sources.coolprop import HelmholtzFluid
 from stodola.units import Heater, HeatExchanger
 
 PURE = ["Water", "MDM", "MM", "Toluene", "R245fa", "CO2", "R134a", "HEOS::Air"]

@@ -24,7 +24,7 @@ from stodola.flowsheet import (
     StodolaError,
 )
 from stodola.properties import Gas, air
-from stodola.properties.fuels import ASH
+from stodola.properties.gases.fuels import ASH
 from stodola.units import (
     Combustor,
     Condenser,

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from stodola.cases import case, krosno_sizing
-from stodola.cases.krosno_published import characteristic
+from stodola.cases import case
+from stodola.cases.krosno import sizing as krosno_sizing
+from stodola.cases.krosno.published import characteristic
 
 
 @pytest.fixture(scope="module")

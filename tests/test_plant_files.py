@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from zoo import PLANTS, alone
 
 from stodola.cases import case, catalogue
+from stodola.core.measures import to_plant_units
 from stodola.flowsheet import (
     Curve,
     Design,
@@ -27,7 +28,6 @@ from stodola.flowsheet import (
 )
 from stodola.flowsheet.files.plant_reading import library_types
 from stodola.properties import Backend, FittedFluid, Gas, GasFuel, SolidFuel, State, air, fluid, wood
-from stodola.properties.measures import to_plant_units
 from stodola.units import Condenser, Generator, HeatConsumer, Heater, Pump, Sink, Source, TurbineStage, Valve, Variable
 
 EXAMPLE = ROOT / "examples" / "backpressure_plant.toml"
@@ -284,7 +284,7 @@ def test_a_fluids_path_counts_from_the_plant_file_and_saving_embeds_it(tmp_path,
 
 
 def test_an_incompressible_liquid_is_not_the_pure_fluid_of_its_name():
-    from stodola.properties.coolprop import IncompressibleLiquid
+    from stodola.properties.sources.coolprop import IncompressibleLiquid
 
     assert fluid(IncompressibleLiquid("Water", "Water"))._identity != fluid("Water")._identity
 

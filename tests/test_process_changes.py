@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stodola.cases import case
-from stodola.cases import process_changes as study
+from stodola.cases.steam import process_changes as study
 
 INPUTS = {name: declared.default for name, declared in study.INPUTS.items()}
 

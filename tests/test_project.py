@@ -12,7 +12,7 @@ import sys
 import pytest
 from conftest import ROOT
 
-LAYERS = ["solver", "properties", "units", "flowsheet", "studies", "reports", "cases", "cli"]
+LAYERS = ["core", "datafiles", "solver", "properties", "units", "flowsheet", "studies", "reports", "cases", "cli"]
 
 
 def imported_layers(path):

@@ -12,11 +12,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from stodola.core.measures import to_plant_units
+from stodola.datafiles import workbook
+from stodola.datafiles.cells import split_header
+from stodola.datafiles.table import read_sheet, read_table
 from stodola.flowsheet import SpecificationError
-from stodola.properties import workbook
-from stodola.properties.cells import split_header
-from stodola.properties.measures import to_plant_units
-from stodola.properties.table import read_sheet, read_table
 from stodola.studies import read_series
 from stodola.studies.annual.conditions import gather
 

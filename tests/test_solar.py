@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from zoo import flat_plate, rankine
 
-from stodola.cases import biogas_orc, micro_chp, solar_desalination
-from stodola.cases.solar_desalination_year import STUDY
+from stodola.cases.schuster import biogas_orc, micro_chp, solar_desalination
+from stodola.cases.schuster.solar_desalination_year import STUDY
 from stodola.flowsheet import Curve, InfeasibleError, SpecificationError
 from stodola.studies.solar.field import solar_year, warm_up
 from stodola.studies.solar.sun import on_plane, solar_weather
@@ -143,7 +143,7 @@ def test_the_plant_needs_one_collector_with_whole_optics():
 
 
 def test_the_study_takes_its_inputs_and_draws(monkeypatch):
-    monkeypatch.setattr("stodola.cases.solar_desalination_year.TILTS", ())
+    monkeypatch.setattr("stodola.cases.schuster.solar_desalination_year.TILTS", ())
     result = STUDY.run({"tilt": 45, "latitude": -30, "month": 1})
     months = result.tables["months"]["tilt_45_m3_per_day"]
     days = pd.date_range("2019-01-01", periods=12, freq="MS").days_in_month

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from stodola.flowsheet import SpecificationError
-from stodola.solver.expression import Symbol, exp, log, maximum, minimum, root, signed_sqrt, sqrt, where
+from stodola.solver.expressions.expression import Symbol, exp, log, maximum, minimum, root, signed_sqrt, sqrt, where
 from stodola.solver.function import Function
-from stodola.solver.structure import Structure
+from stodola.solver.structure.blocks import Structure
 from stodola.solver.system import System
 
 FORMULAS = [

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from reference_plants import orc
 
+from stodola.datafiles.table import read_table
 from stodola.flowsheet import SpecificationError
-from stodola.properties.table import read_table
 from stodola.reports import write_tables
 from stodola.studies import StudyResult, Year, read_series
 from stodola.studies.annual.accounts import ENERGIES

@@ -10,7 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
-from stodola.cases import case, industrial_district, network_sizing
+from stodola.cases import case
+from stodola.cases.industrial_district import study as industrial_district
+from stodola.cases.network_sizing import study as network_sizing
 from stodola.flowsheet import ConvergenceError, InfeasibleError, SpecificationError
 from stodola.studies import (
     CustomerGroup,

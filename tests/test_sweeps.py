@@ -14,7 +14,7 @@ from zoo import alone
 
 from stodola.cases import case
 from stodola.flowsheet import SpecificationError
-from stodola.flowsheet import sweep as sweep_module
+from stodola.flowsheet.solving import sweep as sweep_module
 from stodola.units import Heater
 
 RNG = np.random.default_rng(0)
@@ -111,7 +111,7 @@ class Terminal(io.StringIO):
 
 
 def test_a_progress_bar_shows_on_a_terminal_only(design, monkeypatch):
-    monkeypatch.setattr("stodola.flowsheet.progress._QUIET", 0)
+    monkeypatch.setattr("stodola.core.progress._QUIET", 0)
     for screen, shown in ((Terminal(), True), (io.StringIO(), False)):
         monkeypatch.setattr(sys, "stderr", screen)
         design.sweep({"oil_in.T": [300, 290]})

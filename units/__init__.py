@@ -1,26 +1,26 @@
 """The units that plants are built from, and what you need to write your own."""
 
-from ..solver.checks import Check, Checks
-from ..solver.expression import between, exp, log, maximum, minimum, signed_sqrt, sqrt, where
-from .base import Equations, Guesses, Unit
-from .boiler import Boiler
-from .dryer import FuelDryer
-from .engines import Combustor, GasEngine
-from .exchangers import Condenser, FeedWaterHeater, HeatExchanger
-from .expander import VolumetricExpander
-from .flue_gas import AirPreheater, Economiser, Evaporator, FlueGasCondenser, Reheater, Stack, Superheater
-from .fuel_mixer import FuelMixer
-from .furnace import Furnace
-from .generator import Generator
-from .heaters import Cooler, HeatConsumer, Heater
-from .membrane import ReverseOsmosis
-from .piping import Mixer, Pipe, ReductionValve, Sink, Source, Splitter, Valve
-from .ports import Inlet, Inlets, Outlet, Outlets, Shaft
-from .pumps import Compressor, Fan, Pump
-from .quantities import Option, Parameter, Sized, Variable
-from .solar import SolarCollector
-from .turbines import HydraulicTurbine, RegulatingStage, TurbineStage, WorkingStage
-from .vessels import Attemperator, Drum, FeedWaterTank, Separator
+from ..solver.expressions.checks import Check, Checks
+from ..solver.expressions.expression import between, exp, log, maximum, minimum, signed_sqrt, sqrt, where
+from .desalination.membrane import ReverseOsmosis
+from .firing.boiler import Boiler
+from .firing.dryer import FuelDryer
+from .firing.engines import Combustor, GasEngine
+from .firing.fuel_mixer import FuelMixer
+from .firing.furnace import Furnace
+from .heat_transfer.exchangers import Condenser, FeedWaterHeater, HeatExchanger
+from .heat_transfer.flue_gas import AirPreheater, Economiser, Evaporator, FlueGasCondenser, Reheater, Stack, Superheater
+from .heat_transfer.heaters import Cooler, HeatConsumer, Heater
+from .heat_transfer.solar import SolarCollector
+from .machines.expander import VolumetricExpander
+from .machines.generator import Generator
+from .machines.pumps import Compressor, Fan, Pump
+from .machines.turbines import HydraulicTurbine, RegulatingStage, TurbineStage, WorkingStage
+from .parts.ports import Inlet, Inlets, Outlet, Outlets, Shaft
+from .parts.quantities import Option, Parameter, Sized, Variable
+from .parts.unit import Equations, Guesses, Unit
+from .piping.pipes import Mixer, Pipe, ReductionValve, Sink, Source, Splitter, Valve
+from .piping.vessels import Attemperator, Drum, FeedWaterTank, Separator
 
 __all__ = [
     "AirPreheater",

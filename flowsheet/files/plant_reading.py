@@ -7,19 +7,19 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ... import units as library
+from ...core.errors import SpecificationError, UnknownNameError, suggestion
+from ...core.measures import to_plant_units
 from ...properties import Backend, Fluid, fluid
-from ...properties.measures import to_plant_units
-from ...solver.errors import SpecificationError, UnknownNameError, suggestion
 from ...units import Option, Unit
-from ...units.base import _declared
-from ...units.curve import Curve
-from ...units.ports import Port, Several
-from ...units.quantities import Design, Held
-from ...units.stream import STATE
-from ..connection import Endpoint, _any_stream_variables
-from ..load_curve import LoadCurve
+from ...units.parts.curve import Curve
+from ...units.parts.ports import Port, Several
+from ...units.parts.quantities import Design, Held
+from ...units.parts.stream import STATE
+from ...units.parts.unit import _declared
+from ..building.connection import Endpoint, _any_stream_variables
+from ..building.load_curve import LoadCurve
+from ..compiling.summary import SUMMARY
 from ..plant import Flowsheet
-from ..summary import SUMMARY
 from .stored_fluids import FluidReader
 from .stored_variants import SECTIONS, find_variant, variants_of, with_variant
 from .toml_reading import Entry, read_toml

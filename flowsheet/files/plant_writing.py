@@ -7,15 +7,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...solver.errors import SpecificationError, StodolaError, suggestion
+from ...core.errors import SpecificationError, StodolaError, suggestion
 from ...units import Unit
-from ...units.base import _declared, checked_name
-from ...units.curve import Curve
-from ...units.ports import Several
-from ...units.quantities import Design, Held, Spec, Variable
-from ..connection import Connection, _any_stream_variables
+from ...units.parts.curve import Curve
+from ...units.parts.ports import Several
+from ...units.parts.quantities import Design, Held, Spec, Variable
+from ...units.parts.unit import _declared, checked_name
+from ..building.connection import Connection, _any_stream_variables
+from ..compiling.summary import SUMMARY
 from ..plant import Flowsheet
-from ..summary import SUMMARY
 from .plant_reading import FREE, HELD, OWN, PLANT, VERSION, library_types, read_plant
 from .stored_fluids import FluidWriter
 from .stored_variants import SECTIONS, differences

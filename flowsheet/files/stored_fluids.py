@@ -9,14 +9,14 @@ from itertools import count
 from pathlib import PureWindowsPath
 from typing import Any
 
+from ...core.errors import SpecificationError, suggestion
+from ...core.measures import KELVIN, to_plant_units
 from ...properties import FittedFluid, Fluid, Gas, GasFuel, SolidFuel, air, wood
-from ...properties.fitted import load_fluid, read_model
-from ...properties.gas import GAS_SPECIES
-from ...properties.measures import KELVIN, to_plant_units
+from ...properties.gases.gas import GAS_SPECIES
+from ...properties.gases.species import SPECIES
 from ...properties.registry import by_name, is_path, known_name, linear_liquid, unknown_fluid
-from ...properties.species import SPECIES
-from ...solver.errors import SpecificationError, suggestion
-from ...units.base import checked_name
+from ...properties.sources.fitted import load_fluid, read_model
+from ...units.parts.unit import checked_name
 from .stored_variants import REMOVE, folded
 from .toml_reading import Entry
 from .toml_writing import Remarked, with_unit

@@ -19,13 +19,13 @@ from typing import Any
 
 import numpy as np
 
+from ...core.errors import SpecificationError, StodolaError
 from ...properties import Backend, Fluid
-from ...solver.errors import SpecificationError, StodolaError
 from ...solver.program import slots_array
 from ...units import Unit
 from ..plant import Flowsheet
-from ..point import Point
 from ..solution import Solution
+from ..solving.point import Point
 from .plant_reading import SOLUTION, VERSION, checked_document, read_plant
 from .plant_writing import plant_text
 from .toml_reading import Entry, is_number, read_toml

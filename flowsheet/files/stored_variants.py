@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...solver.errors import suggestion
+from ...core.errors import suggestion
 from .toml_reading import Entry, Keys
 
 REMOVE = "remove"

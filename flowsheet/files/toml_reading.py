@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ...properties.textfile import read_text
-from ...solver.errors import SpecificationError, StodolaError, suggestion
+from ...core.errors import SpecificationError, StodolaError, suggestion
+from ...datafiles.textfile import read_text
 from .toml_writing import dotted
 
 DEEPEST = 16  # brackets within brackets, and parts of a dotted key

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...properties.textfile import LARGEST_FILE
-from ...solver.cache import write_atomically
-from ...solver.errors import SpecificationError
+from ...core.cache import write_atomically
+from ...core.errors import SpecificationError
+from ...datafiles.textfile import LARGEST_FILE
 
 WIDTH = 110
 

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...properties.measures import to_plant_units
-from ...solver.errors import SpecificationError
-from ...units.quantities import Design, Variable
-from ..derivatives import with_inputs
-from ..model import Model
-from ..point import Point
-from ..route import off_design_model
+from ...core.errors import SpecificationError
+from ...core.measures import to_plant_units
+from ...units.parts.quantities import Design, Variable
+from ..compiling.model import Model
+from ..compiling.specifications import Specifications
 from ..solution import Solution
-from ..specifications import Specifications
-from ..sweep import column_of
+from ..solving.derivatives import with_inputs
+from ..solving.off_design import off_design_model
+from ..solving.point import Point
+from ..solving.sweep import column_of
 from .search import Box, Search
 from .trials import Limit, Objective, Station, Trial, Trials, bounded
 

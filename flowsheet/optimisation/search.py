@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.errors import ConvergenceError, InfeasibleError
+from ...core.errors import ConvergenceError, InfeasibleError
 from .trials import Limit, Trial, Trials, UnsolvedError
 
 # Lengths are in the search's coordinates, in which each input's range is about 1.

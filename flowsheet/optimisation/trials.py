@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ...solver import opcodes as op
-from ...solver.errors import ConvergenceError, SpecificationError, StodolaError
-from ...solver.expression import Expr, wrap
+from ...core.errors import ConvergenceError, SpecificationError, StodolaError
+from ...solver.expressions import opcodes as op
+from ...solver.expressions.expression import Expr, wrap
 from ...solver.program import slots_array
 from ...solver.system import Outcome
-from ..derivatives import Derivatives
-from ..diagnosis import failure
-from ..model import Model
-from ..point import Point
-from ..specifications import Specifications
+from ..compiling.model import Model
+from ..compiling.specifications import Specifications
+from ..solving.derivatives import Derivatives
+from ..solving.diagnosis import failure
+from ..solving.point import Point
 
 Objective = str | Callable[[Any], Any]
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...solver.errors import SpecificationError, UnknownNameError, suggestion
+from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ..notation import heading, rounded
 from ..style import BLUE, FUEL, HEAT, INK, RED, SMALL, TEAL, legend, new_chart, plain, title
 

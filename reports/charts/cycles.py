@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...flowsheet import Solution
 from ...properties import Fluid, Gas
-from ...properties.fuels import Fuel, Solid
-from ...solver.errors import SpecificationError, UnknownNameError, suggestion
-from ...solver.expression import Expr, exp, log
+from ...properties.gases.fuels import Fuel, Solid
+from ...solver.expressions.expression import Expr, exp, log
 from ...units import Fan, Pump, Unit
-from ...units.counterflow import End, Side
-from ...units.ports import Port, Shaft
+from ...units.heat_transfer.counterflow import End, Side
+from ...units.parts.ports import Port, Shaft
 from ..style import BLUE, GREEN, GREY, INK, RED, SMALL, legend, new_chart, plain, title
 from .callouts import in_points, label_points, shortened
 from .solved import Solved

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from ...flowsheet.connection import Endpoint
+from ...flowsheet.building.connection import Endpoint
 from ...properties import Gas
-from ...properties.fuels import Fuel, Solid
-from ...properties.species import water_vapour_enthalpy
+from ...properties.gases.fuels import Fuel, Solid
+from ...properties.gases.species import water_vapour_enthalpy
 from ...units import Cooler, Stack, Unit
-from ...units.ports import Port, Shaft
+from ...units.parts.ports import Port, Shaft
 from .solved import Solved
 
 _NOTHING = 1e-7  # of the largest flow

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...flowsheet import Solution
-from ...solver.errors import SpecificationError, UnknownNameError, suggestion
 from ...units import Unit
-from ...units.counterflow import End, Side
-from ...units.surface import Surface
+from ...units.heat_transfer.counterflow import End, Side
+from ...units.heat_transfer.surface import Surface
 from ..notation import rounded
 from ..style import AMBER, BLUE, INK, RED, legend, new_chart, plain, title
 from .callouts import label_points, shortened

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...core.errors import SpecificationError
 from ...flowsheet import Solution
-from ...solver.errors import SpecificationError
 from ...studies import StudyResult, exergy
 from ..notation import rounded
 from ..style import GREEN, INK, LOSS, RED, SMALL, legend, new_chart, plain, title

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import networkx as nx
 import numpy as np
 
+from ...core.errors import SpecificationError
 from ...flowsheet import Solution
-from ...solver.errors import SpecificationError
 from ..notation import rounded
 from ..style import AMBER, FUEL, HEAT, INK, LOSS, POWER, SMALL, new_chart, plain
 from .energy import Node, energy_flows

@@ -10,13 +10,13 @@ from functools import cached_property
 import numpy as np
 from networkx.utils import UnionFind
 
+from ...core.errors import SpecificationError
 from ...flowsheet import Solution
-from ...solver.errors import SpecificationError
-from ...solver.expression import Expr, Symbol, Value, wrap
+from ...solver.expressions.expression import Expr, Symbol, Value, wrap
 from ...solver.function import Function
 from ...units import Unit
-from ...units.counterflow import Side
-from ...units.ports import Port
+from ...units.heat_transfer.counterflow import Side
+from ...units.parts.ports import Port
 
 
 class Solved:

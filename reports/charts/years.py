@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...solver.errors import SpecificationError
+from ...core.errors import SpecificationError
 from ...studies import Year
 from ..style import AMBER, GREEN, HEAT, INK, LOSS, POWER, PURPLE, TEAL, legend, new_chart
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import networkx as nx
 
 from ...flowsheet import Flowsheet, SpecificationError
-from ...flowsheet.layout import Layout
+from ...flowsheet.compiling.layout import Layout
 from ...properties import Fluid, Gas
-from ...properties.fuels import Fuel, Solid
+from ...properties.gases.fuels import Fuel, Solid
 from ...units import HeatConsumer
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 import networkx as nx
 import numpy as np
 
-from ...solver.errors import SpecificationError, UnknownNameError, suggestion
+from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from .annealing import PITCH, Problem, State, anneal
 from .shapes import Pose
 from .symbols import SHAFT_IN, SHAFT_OUT, kinds, poses_of

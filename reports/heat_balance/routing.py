@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.errors import SpecificationError
+from ...core.errors import SpecificationError
 from .placement import Line, Place
 from .shapes import TRACK, Box, Pose
 

@@ -324,7 +324,7 @@ SYMBOLS: dict[str, Callable[[Unit], list[Pose]]] = {
 
 def kinds(unit: Unit) -> list[str]:
     """The library's classes that a unit derives from, nearest first."""
-    library = Unit.__module__.rpartition(".")[0] + "."
+    library = Unit.__module__.removesuffix("parts.unit")
     return [base.__name__ for base in type(unit).__mro__ if base.__module__.startswith(library)]
 
 

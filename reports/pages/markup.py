@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
 from ...flowsheet import Solution
-from ...units.stream import STATE
+from ...units.parts.stream import STATE
 from ..notation import Heading, fixed, heading, notable, rounded, written
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from html import escape
 from importlib import metadata, resources
 from typing import TYPE_CHECKING, Any
 
+from ...core.errors import StodolaError
 from ...flowsheet import Solution
-from ...solver.errors import StodolaError
 from ..heat_balance.sheet import diagram
 from .large_sheets import sheet_figure
 from .markup import inline_svg, messages, tag

@@ -7,8 +7,8 @@ import os
 from functools import partial
 from typing import TYPE_CHECKING
 
+from ...core.errors import SpecificationError
 from ...flowsheet import Optimum, Solution
-from ...solver.errors import SpecificationError
 from ...studies import StudyResult, Year, exergy
 from ..charts.curves import curve_chart
 from ..charts.cycles import ph_chart, ts_chart, working_cycles

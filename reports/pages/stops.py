@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.errors import SpecificationError, StodolaError
 from ...flowsheet import Solution
-from ...solver.errors import SpecificationError, StodolaError
 from ..heat_balance.pens import formatted
 from ..notation import heading, rounded
 from .markup import tag

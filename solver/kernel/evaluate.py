@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .. import opcodes as op
+from ..expressions import opcodes as op
 from .jit import compiled, floats_at, index, inlined
 from .layout import (
     AT,

@@ -14,8 +14,8 @@ import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 
-from ..cache import announce, cache_folder
-from ..errors import StodolaError
+from ...core.cache import announce, cache_folder
+from ...core.errors import StodolaError
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -80,7 +80,9 @@ class EntryPoint:
             raise StodolaError("The solver kernel runs only when it is compiled. Unset NUMBA_DISABLE_JIT.")
         # numba notices changes to the entry point's own file only, so the folder is named after all the sources.
         here = Path(__file__).parent
-        sources = b"".join(path.read_bytes() for path in [*sorted(here.glob("*.py")), here.parent / "opcodes.py"])
+        sources = b"".join(
+            path.read_bytes() for path in [*sorted(here.glob("*.py")), here.parent / "expressions" / "opcodes.py"]
+        )
         folder = cache_folder() / f"kernel-{_digest(sources + numba.__version__.encode())}"
         with contextlib.suppress(Exception):  # whatever is wrong with the cache, compiling without it still works
             _discard_damaged(folder)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...solver.errors import SpecificationError
+from ...core.errors import SpecificationError
 from .conditions import Conditions
 from .dispatch import Schedule, Store
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ...properties.measures import convert, is_quantity, to_plant_units
-from ...solver.errors import SpecificationError
+from ...core.errors import SpecificationError
+from ...core.measures import convert, is_quantity, to_plant_units
+from ...datafiles.hourly.clock import HOUR, Clock, clock_of, lag
+from ...datafiles.hourly.column import currency
+from ...datafiles.hourly.series import read_series
 from ..arguments import checked
-from ..hourly.clock import HOUR, Clock, clock_of, lag
-from ..hourly.column import currency
-from ..hourly.series import read_series
 from . import synthetic
 
 if TYPE_CHECKING:

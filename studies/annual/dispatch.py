@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...flowsheet.progress import progress
+from ...core.progress import progress
 from ..milp.programme import Programme, TimeLimitError
 
 

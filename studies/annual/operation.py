@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
+from ...core.errors import InfeasibleError, SpecificationError, StodolaError
 from ...flowsheet import Flowsheet, Solution
-from ...flowsheet.route import route_from
-from ...solver.errors import InfeasibleError, SpecificationError, StodolaError
+from ...flowsheet.solving.off_design import route_from
 from ..heat_following import freed_by_heat, freed_by_temperatures, network_of
 from .conditions import Conditions
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from ...core.errors import SpecificationError
 from ...flowsheet import Flowsheet, Solution
 from ...flowsheet.solution import names_of
 from ...properties import fluid
-from ...solver.errors import SpecificationError
-from ...units.quantities import Option
+from ...units.parts.quantities import Option
 from ..arguments import checked, design_of
 from ..heat_following import minimum_load_of
 from ..result import Findings

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ...core.errors import SpecificationError, suggestion
 from ...flowsheet import Curve, Solution
-from ...flowsheet.specifications import sizes
-from ...solver.errors import SpecificationError, suggestion
+from ...flowsheet.compiling.specifications import sizes
 from ...units import Fan, Parameter, Pump
 
 _OF_THE_DAY = ("air_ratio", "air_fuel_ratio", "pressure_ratio", "fractions", "recovery", "speed")

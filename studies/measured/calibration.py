@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.errors import SpecificationError, StodolaError, suggestion
 from ...flowsheet import Curve, Flowsheet, Solution
-from ...flowsheet.route import off_design_model
+from ...flowsheet.compiling.specifications import sizes
 from ...flowsheet.solution import names_of
-from ...flowsheet.specifications import sizes
-from ...solver.errors import SpecificationError, StodolaError, suggestion
+from ...flowsheet.solving.off_design import off_design_model
 from ..result import StudyResult
 from .estimates import Data, estimate
 from .fitted_inputs import Fitted, fitted_inputs, located

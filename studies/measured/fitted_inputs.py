@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from ...core.errors import SpecificationError, UnknownNameError
+from ...core.measures import to_plant_units
 from ...flowsheet import Curve, Design
-from ...flowsheet.layout import Layout
-from ...flowsheet.point import Point
-from ...flowsheet.specifications import sizes
-from ...properties.measures import to_plant_units
-from ...solver.errors import SpecificationError, UnknownNameError
+from ...flowsheet.compiling.layout import Layout
+from ...flowsheet.compiling.specifications import sizes
+from ...flowsheet.solving.point import Point
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.errors import ConvergenceError, StodolaError
+from ...core.errors import ConvergenceError, StodolaError
 
 Z_95 = 1.959964  # standard deviations in the half-width of a 95 % interval
 

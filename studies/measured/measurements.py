@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ...flowsheet.layout import Layout
-from ...flowsheet.sweep import column_of
-from ...properties.cells import Percentage, is_missing, is_number, is_unit, split_header
-from ...properties.measures import convert, is_quantity, to_plant_units
-from ...properties.table import Sheet, read_sheet
-from ...solver.errors import SpecificationError, UnknownNameError, suggestion
+from ...core.errors import SpecificationError, UnknownNameError, suggestion
+from ...core.measures import convert, is_quantity, to_plant_units
+from ...datafiles.cells import Percentage, is_missing, is_number, is_unit, split_header
+from ...datafiles.table import Sheet, read_sheet
+from ...flowsheet.compiling.layout import Layout
+from ...flowsheet.solving.sweep import column_of
 
 _WITH_UNIT = re.compile(r"\s*±?\s*([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)?")
 _HEADERS = {

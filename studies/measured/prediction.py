@@ -10,13 +10,13 @@ from typing import Any, cast
 import numpy as np
 
 from ...flowsheet import Curve, Design, Flowsheet, Solution
-from ...flowsheet.derivatives import Derivatives, with_inputs
-from ...flowsheet.model import Model, model_of
-from ...flowsheet.point import Point
-from ...flowsheet.route import off_design_model
-from ...solver.expression import Expr
+from ...flowsheet.compiling.model import Model, model_of
+from ...flowsheet.solving.derivatives import Derivatives, with_inputs
+from ...flowsheet.solving.off_design import off_design_model
+from ...flowsheet.solving.point import Point
+from ...solver.expressions.expression import Expr
 from ...solver.function import Function
-from ...units.surface import Surface
+from ...units.heat_transfer.surface import Surface
 from .fitted_inputs import CurveSlopes, Fitted, curve_with, numbers_of, specifications_for
 
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.errors import SpecificationError, StodolaError, UnknownNameError, suggestion
 from ...flowsheet import Flowsheet, Solution
-from ...flowsheet.derivatives import Derivatives
 from ...flowsheet.solution import names_of
-from ...solver.errors import SpecificationError, StodolaError, UnknownNameError, suggestion
+from ...flowsheet.solving.derivatives import Derivatives
 from ..arguments import solution_of
 from ..result import StudyResult
 from .adjustable import adjustable, is_efficiency

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...solver.errors import ConvergenceError, InfeasibleError, SpecificationError
+from ...core.errors import ConvergenceError, InfeasibleError, SpecificationError
 from .native_output import without_stray_lines
 
 OPTIMAL, STOPPED, INFEASIBLE, UNBOUNDED, UNDECIDED = range(5)  # the statuses of scipy.optimize.milp

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from ...core.errors import SpecificationError
+from ...core.measures import ATMOSPHERE, GAS_CONSTANT, KELVIN, T_REFERENCE
 from ...properties import Fluid, Gas, GasFuel, SolidFuel, air
-from ...properties.fuels import ASH
-from ...properties.measures import ATMOSPHERE, GAS_CONSTANT, KELVIN, T_REFERENCE
-from ...properties.species import ATOMIC_MASS, LATENT_HEAT, MOLAR_MASS, SPECIES, curve, water_vapour_enthalpy
-from ...solver.errors import SpecificationError
+from ...properties.gases.fuels import ASH
+from ...properties.gases.species import ATOMIC_MASS, LATENT_HEAT, MOLAR_MASS, SPECIES, curve, water_vapour_enthalpy
 from ...solver.function import number
 
 # Standard chemical exergies at 25 °C and one atmosphere, MJ/kmol (Szargut, Morris and Steward, 1988).

@@ -9,16 +9,16 @@ from typing import Any
 
 from networkx.utils import UnionFind
 
+from ...core.errors import SpecificationError, UnknownNameError, suggestion
+from ...core.measures import ATMOSPHERE, KELVIN
 from ...flowsheet import Solution
 from ...flowsheet.solution import names_of
 from ...properties import Fluid, Gas
-from ...properties.fuels import Fuel
-from ...properties.measures import ATMOSPHERE, KELVIN
-from ...solver.errors import SpecificationError, UnknownNameError, suggestion
-from ...solver.expression import wrap
+from ...properties.gases.fuels import Fuel
+from ...solver.expressions.expression import wrap
 from ...solver.function import Function
 from ...units import ReverseOsmosis
-from ...units.ports import Shaft
+from ...units.parts.ports import Shaft
 from ..arguments import checked
 from ..result import StudyResult
 from .environment import Environment, chemistry_of, chemistry_of_water

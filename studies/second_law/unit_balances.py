@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from ...core.measures import KELVIN
 from ...properties import Fluid
-from ...properties.fuels import Fuel
-from ...properties.measures import KELVIN
+from ...properties.gases.fuels import Fuel
 from ...units import Cooler, SolarCollector, Unit
 from .environment import Exergy
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from ...core.errors import ConvergenceError, InfeasibleError, SpecificationError
 from ...flowsheet import Flowsheet, Solution
-from ...solver.errors import ConvergenceError, InfeasibleError, SpecificationError
 from ...units import Option
 from ..arguments import checked, design_of
 from ..heat_following import freed_by_heat, freed_by_temperatures, minimum_load_of, network_of

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...solver.errors import InfeasibleError, SpecificationError, suggestion
+from ...core.errors import InfeasibleError, SpecificationError, suggestion
 from ..arguments import checked
 from ..milp.programme import UnboundedError
 from ..result import StudyResult

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...solver.errors import SpecificationError
+from ...core.errors import SpecificationError
 from ..arguments import checked
 
 if TYPE_CHECKING:

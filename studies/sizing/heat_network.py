@@ -16,8 +16,8 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.errors import InfeasibleError, SpecificationError, suggestion
 from ...flowsheet import Flowsheet, Solution
-from ...solver.errors import InfeasibleError, SpecificationError, suggestion
 from ...units import HeatExchanger, Sink, Source
 from .records import Record, listed, number, per_period
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.errors import InfeasibleError, SpecificationError
 from ...flowsheet import Flowsheet, Solution
-from ...solver.errors import InfeasibleError, SpecificationError
 from ..arguments import design_of
 from ..economics import annuity_factor
 from .records import Record, number, per_period

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.errors import SpecificationError, suggestion
+from ...core.errors import SpecificationError, suggestion
 from ...units import Parameter
 
 

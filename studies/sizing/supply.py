@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...solver.errors import SpecificationError, suggestion
+from ...core.errors import SpecificationError, suggestion
 from ..arguments import checked
 from ..milp.programme import Linear, Optimum, Programme
 from ..result import StudyResult

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.errors import SpecificationError
 from ...flowsheet import Curve, Flowsheet, Solution
 from ...flowsheet.solution import names_of
-from ...solver.errors import SpecificationError
 from ...units import Sink, SolarCollector, Source
-from ...units.solar import loss_coefficient
+from ...units.heat_transfer.solar import loss_coefficient
 from ..arguments import checked, design_of
 from ..result import StudyResult
 from .sun import on_plane

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...solver.errors import SpecificationError
+from ...core.errors import SpecificationError
 from ...units import Parameter
 from ..annual.synthetic import calendar
 from ..arguments import checked

@@ -1,0 +1,1 @@
+"""The Admont biomass ORC plant."""

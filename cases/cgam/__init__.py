@@ -1,0 +1,1 @@
+"""The CGAM gas-turbine cogeneration benchmark."""

@@ -1,0 +1,1 @@
+"""The heat supply of an industrial district."""

@@ -1,0 +1,1 @@
+"""The Krosno biomass ORC plant, and the study of its size."""

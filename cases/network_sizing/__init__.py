@@ -1,0 +1,1 @@
+"""The sizing of a CHP plant for a small heat network."""

@@ -1,0 +1,1 @@
+"""Three small ORC plants: on a biogas engine, on wood pellets, and on the sun."""

@@ -1,0 +1,1 @@
+"""A supercritical CO2 recompression cycle."""

@@ -1,0 +1,1 @@
+"""Four wood-fired steam CHP plants, and the study of their process changes."""

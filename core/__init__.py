@@ -1,0 +1,1 @@
+"""What every package needs: the public errors, units of measure, the cache and safe writing."""

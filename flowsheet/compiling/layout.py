@@ -1,0 +1,196 @@
+"""A plant's shape, frozen: its units and streams, the fluid in each stream, and the name of every quantity."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any
+
+from networkx.utils import UnionFind
+
+from ...core.errors import SpecificationError, UnknownNameError, suggestion
+from ...properties import Fluid, Gas
+from ...units import Unit
+from ...units.parts.ports import Shaft
+from ...units.parts.quantities import Variable
+from ...units.parts.stream import stream_variables
+from ..building.connection import Connection, Endpoint
+from .delivery import Supplier, delivering
+from .summary import SUMMARY
+
+
+def signature(units: Mapping[str, Unit], connections: Mapping[str, Connection]) -> Hashable:
+    """Equal for two states of a plant that differ at most in their specifications."""
+    return (
+        [(name, type(unit), unit.count, unit._options.copy(), _own_attributes(unit)) for name, unit in units.items()],
+        [(c.name, c.source, c.target, c.fluid and (c.fluid.name, c.fluid._identity)) for c in connections.values()],
+    )  # type: ignore[return-value]
+
+
+def _own_attributes(unit: Unit) -> list[Any]:
+    """What a user's subclass keeps on itself. Any object that might have changed in place never compares equal."""
+    kept = [value for name, value in vars(unit).items() if name not in ("_specs", "_options", "_ports", "_binding")]
+    return [value if isinstance(value, str | int | float | None) else object() for value in kept]
+
+
+class Layout:
+    def __init__(self, name: str, units: Mapping[str, Unit], connections: Mapping[str, Connection]) -> None:
+        if not units:
+            raise SpecificationError(f"The plant '{name}' has no units. Add some with plant.add(...).")
+        self.name = name
+        self.units = {name: unit._copy() for name, unit in units.items()}
+        self.streams = {name: c for name, c in connections.items() if not c.is_shaft}
+        self.at = {end: c for c in connections.values() for end in (c.source, c.target)}
+        self._require_connected()
+
+        self.fluids: dict[str, Fluid] = {}
+        """For each stream. Its composition holds numbers, which are given only on the streams in `naming`."""
+        self.holders: dict[str, str] = {}
+        """For each stream, the one under whose name its composition is kept."""
+        self.naming: set[str] = set()
+        self.circuits: dict[str, str] = {}
+        """For each stream, the first of those that carry the same fluid."""
+        self._assign_fluids()
+        self.guessed_useful = self._settle_useful()
+
+        self.variables: dict[str, Variable] = dict(SUMMARY)
+        for unit in self.units.values():
+            self.variables |= {f"{unit.name}.{quantity}": variable for quantity, variable in unit.variables().items()}
+        self._aliases: dict[str, str] = {}
+        for stream in self.streams:
+            for quantity, variable in stream_variables(self.fluids[stream]).items():
+                full = f"{stream}.{quantity}"
+                if full in self.variables:
+                    raise SpecificationError(f"'{full}' could mean the unit or the stream '{stream}'. Rename one.")
+                if quantity in self.fluids[stream].composition and self.holders[stream] != stream:
+                    self._aliases[full] = f"{self.holders[stream]}.{quantity}"
+                else:
+                    self.variables[full] = variable
+        self._stream_at = {str(end): c.name for end, c in self.at.items() if not c.is_shaft}
+        self.models: dict[Hashable, Any] = {}
+        """What has been compiled for this layout, by mode."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "models": {}}
+
+    def resolve(self, name: str) -> str:
+        """The canonical name of a quantity. A stream may also be named by a port at either end."""
+        if name in self.variables:
+            return name
+        owner, _, quantity = str(name).rpartition(".")
+        full = name if owner in self.streams else f"{self._stream_at.get(owner, owner)}.{quantity}"
+        full = self._aliases.get(full, full)
+        if full in self.variables:
+            return full
+        owner = self._stream_at.get(owner, owner)
+        if owner in self.units or owner in self.streams:
+            own = [known.rpartition(".") for known in (*self.variables, *self._aliases)]
+            valid = [quantity for whose, _, quantity in own if whose == owner and not quantity.startswith("_")]
+            raise UnknownNameError(
+                f"'{owner}' has no quantity '{quantity}' (in '{name}'). {suggestion(quantity, valid)}"
+            )
+        raise UnknownNameError(unknown_owner(str(name), [*self.units, *self.streams]))
+
+    def sides(self, unit: str) -> list[tuple[list[str], list[str]]]:
+        """For each side of a unit, the streams that enter and those that leave."""
+        sides: dict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+        for port in self.units[unit]._ports.values():
+            if not port.kind._is_shaft:
+                sides[port.side][port.kind._outward].append(self.at[Endpoint(unit, port.name)].name)
+        return list(sides.values())
+
+    def _require_connected(self) -> None:
+        ports = [
+            port for unit in self.units.values() for port in unit._ports.values() if not isinstance(port.kind, Shaft)
+        ]
+        if open_ports := [port for port in ports if Endpoint(port.unit.name, port.name) not in self.at]:
+            raise SpecificationError(
+                f"{', '.join(map(str, open_ports[:20]))} {'is' if len(open_ports) == 1 else 'are'} not connected. "
+                + (
+                    "Connect a machine's shaft to each shaft of a generator."
+                    if all(port.kind._is_shaft for port in open_ports)
+                    else "Connect every port; a stream that enters or leaves the plant needs a Source or a Sink."
+                )
+            )
+
+    def _assign_fluids(self) -> None:
+        """A circuit is the streams that carry one fluid; within it, a run of streams shares one composition."""
+        circuits, runs = UnionFind(self.streams), UnionFind(self.streams)
+        made: dict[str, Fluid] = {}
+        for unit in self.units.values():
+            sides = defaultdict(list)
+            for port in unit._ports.values():
+                if not port.kind._is_shaft:
+                    stream = self.at[Endpoint(unit.name, port.name)].name
+                    sides[port.side].append((stream, port.kind))
+                    if port.kind.makes:
+                        made[stream] = port.kind.makes
+            for members in sides.values():
+                circuits.union(*(stream for stream, _ in members))
+                runs.union(*(stream for stream, kind in members if not kind.own_composition))
+        named = {name: stream.fluid for name, stream in self.streams.items() if stream.fluid}
+        known = {**made, **named}
+        of_circuit: dict[str, Fluid] = {}
+        for circuit in map(sorted, circuits.to_sets()):
+            sources = [(s, f) for s in circuit for f in (made.get(s), named.get(s)) if f]
+            if not sources:
+                raise SpecificationError(
+                    f"No fluid is named for {_listed(circuit)}. Give one of them a fluid, as in fluid='Water'."
+                )
+            _require_alike(sources, lambda fluid: fluid._family)
+            self.circuits |= dict.fromkeys(circuit, circuit[0])
+            of_circuit |= dict.fromkeys(circuit, max(sources, key=lambda pair: pair[0] in made)[1])
+        for run in map(sorted, runs.to_sets()):
+            _require_alike(
+                [(stream, named[stream]) for stream in run if stream in named], lambda fluid: fluid._identity
+            )
+            holder = min(run, key=lambda stream: (stream not in named, stream not in made))
+            self.holders |= dict.fromkeys(run, holder)
+            self.fluids |= dict.fromkeys(run, known.get(holder, of_circuit[holder]))
+            self.naming |= {holder} & named.keys()
+        self._require_accepted()
+
+    def _settle_useful(self) -> set[str]:
+        """Turn each useful="auto" into True or False, and name those that became True."""
+        at_ports = {end: self.circuits[c.name] for end, c in self.at.items() if not c.is_shaft}
+        of_gas = {circuit for stream, circuit in self.circuits.items() if isinstance(self.fluids[stream], Gas)}
+        chosen = delivering(self.units, at_ports, of_gas)
+        for name, unit in self.units.items():
+            if isinstance(unit, Supplier) and unit.useful == "auto":
+                unit._options["useful"] = name in chosen
+        return chosen
+
+    def _require_accepted(self) -> None:
+        for end, connection in self.at.items():
+            takes = self.units[end.unit]._ports[end.port].kind.takes
+            if not connection.is_shaft and not isinstance(found := self.fluids[connection.name], takes):
+                examples = {
+                    "Fuel": "wood(...) or 'Natural gas'",
+                    "GasFuel": "'Natural gas'",
+                    "Gas": "air or flue gas; for another fluid, use a HeatExchanger",
+                    "SolidFuel": "wood(...)",
+                }
+                raise SpecificationError(
+                    f"{end} takes a {takes.__name__}, and '{connection.name}' carries {found.name}. "
+                    f"Give it {examples.get(takes.__name__, 'one')}."
+                )
+
+
+def _require_alike(sources: list[tuple[str, Fluid]], aspect: Callable[[Fluid], Hashable]) -> None:
+    for stream, other in sources[1:]:
+        if aspect(other) != aspect(sources[0][1]):
+            raise SpecificationError(
+                f"'{sources[0][0]}' carries {sources[0][1].name} and '{stream}' carries {other.name}, but the same "
+                "fluid flows through both. Name one fluid for the circuit, or check the connections between them."
+            )
+
+
+def _listed(streams: list[str]) -> str:
+    return ", ".join(f"'{stream}'" for stream in streams[:8]) + (" and others" if len(streams) > 8 else "")
+
+
+def unknown_owner(name: str, owners: Iterable[str]) -> str:
+    owner, dot, _ = name.rpartition(".")
+    if not dot:
+        return f"'{name}' is not a quantity. Write it as '<unit or stream>.<quantity>'. {suggestion(name, SUMMARY)}"
+    return f"There is no unit or stream '{owner}' (in '{name}'). {suggestion(owner, owners)}"

@@ -1,0 +1,129 @@
+"""A layout compiled for one mode. It holds no values, so solutions and threads share it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import SpecificationError
+from ...solver.expressions.checks import Check, verbatim
+from ...solver.expressions.expression import Expr
+from ...solver.expressions.tape import building
+from ...solver.function import Function
+from ...solver.kernel.layout import CHECK_TOLERANCE
+from ...solver.structure.blocks import Structure
+from ...solver.system import System
+from .guesses import guesses
+from .layout import Layout
+from .specifications import Mode
+from .trace import Labelled, Trace
+
+_MOST_MODELS = 64  # kept for one layout
+
+
+class Model:
+    @building()
+    def __init__(self, layout: Layout, mode: Mode) -> None:
+        self.layout, self.mode = layout, mode
+        self.trace = trace = Trace(layout, mode)
+        residuals = [equation.item.residual for equation in trace.equations]
+        self.structure = Structure(list(trace.symbols.values()), residuals, trace.given, trace.states)
+        self.slots = {name: self.structure.tape.slot(symbol) for name, symbol in trace.symbols.items()}
+        self.names = tuple(group[0].name for group in self.structure.tape.groups)
+        """A name for each of the kernel's values."""
+        self.size = len(self.names)
+        self._functions: dict[Hashable, Function] = {}
+        self.derivatives: dict[Hashable, Any] = {}
+        """What has been compiled for sensitivities."""
+
+    @property
+    def well_posed(self) -> bool:
+        return not (self.structure.conflicts or self.structure.gaps)
+
+    @cached_property
+    def conditions(self) -> list[Labelled]:
+        """The checks that a solution must pass, as the system numbers them."""
+        trace, structure = self.trace, self.structure
+        checks = [Labelled("", "", self._closure_check(i)) for i in range(len(structure.closures))] + trace.checks
+        for block in structure.blocks:
+            equation = trace.equations[block.equations[0]]
+            if equation.label == "T" and block.unknowns == [self.slots.get(f"{equation.owner}.h")]:
+                checks += [
+                    Labelled(equation.owner, "", check) for check in trace.streams[equation.owner].off_saturation()
+                ]
+        return [check for check in checks if check.item.error]
+
+    def _closure_check(self, number: int) -> Check:
+        closure = self.structure.closures[number]
+        owners = ", ".join(sorted({self.trace.equations[i].owner for i in closure.equations}))
+        given = ", ".join(f"{verbatim(s.name)} = {{v{i}:.6g}}" for i, s in enumerate(closure.symbols))
+        return Check(
+            abs(closure.gap) <= 0,
+            f"The paths through {verbatim(owners)} form a loop, and what is given along it misses closing by "
+            f"{{gap:.4g}}{': ' * bool(given)}{given}. Make the paths agree, or free one value by setting it to None.",
+            error=SpecificationError,
+            gap=abs(closure.gap),
+            **{f"v{i}": symbol for i, symbol in enumerate(closure.symbols)},
+        )
+
+    @cached_property
+    @building()
+    def system(self) -> System:
+        return System(self.structure, [check.item.margin for check in self.conditions], guesses(self.trace))
+
+    def vector(self, values: Mapping[str, Any]) -> np.ndarray:
+        """The kernel's values, with the inputs filled in."""
+        vector = np.zeros(self.size)
+        for name in self.mode.inputs:
+            vector[self.slots[name]] = values[name]
+        return vector
+
+    def _compiled(self, key: Hashable, expressions: Callable[[], Sequence[Expr]]) -> Function:
+        if key not in self._functions:
+            self._functions[key] = Function(self.structure.tape.groups, expressions())
+        return self._functions[key]
+
+    def function(self, names: tuple[str, ...]) -> Function:
+        """The named quantities, as a function of the kernel's values."""
+        return self._compiled(names, lambda: [self.trace.expression(name) for name in names])
+
+    def residual_function(self, equations: Sequence[int]) -> Function:
+        return self._compiled(tuple(equations), lambda: [self.trace.equations[i].item.residual for i in equations])
+
+    def explain(self, check: Labelled, values: np.ndarray) -> str:
+        """A check's message, with the numbers of one point."""
+        function = self._compiled(check, lambda: list(check.item.values.values()))
+        numbers = function.on_tables(values[None, function.reads])[0][0].tolist()
+        message = check.item._explain(dict(zip(check.item.values, numbers, strict=True)))
+        return f"{check.owner}: {message}" if check.owner else str(message)
+
+    @cached_property
+    def doubts(self) -> list[Labelled]:
+        """The checks that only warn."""
+        return [check for check in self.trace.checks if not check.item.error]
+
+    @cached_property
+    def doubt_margins(self) -> Function:
+        return Function(self.structure.tape.groups, [check.item.margin for check in self.doubts])
+
+    @cached_property
+    def doubt_slots(self) -> list[int]:
+        """Those of the kernel's values that any warning or its message reads."""
+        quoted = [value for check in self.doubts for value in check.item.values.values()]
+        return sorted({*self.doubt_margins.reads, *Function(self.structure.tape.groups, quoted).reads})
+
+    def warnings(self, values: np.ndarray) -> list[str]:
+        violated = np.flatnonzero(self.doubt_margins(values) < -CHECK_TOLERANCE)
+        return [self.explain(self.doubts[i], values) for i in violated]
+
+
+def model_of(layout: Layout, mode: Mode) -> Model:
+    model = layout.models.get(mode)
+    if model is None:
+        if len(layout.models) >= _MOST_MODELS:
+            layout.models.clear()
+        model = layout.models[mode] = Model(layout, mode)
+    return model

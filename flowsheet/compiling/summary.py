@@ -1,0 +1,67 @@
+"""The figures of the whole plant."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from ...core.errors import SpecificationError, suggestion
+from ...solver.expressions.expression import Expr, wrap
+from ...units import Boiler, Compressor, Fan, Furnace, Unit
+from ...units.parts.ports import Shaft
+from ...units.parts.quantities import Variable
+
+SUMMARY = {
+    "fuel": Variable("fuel power", "kW", low=0),
+    "heat": Variable("heat delivered", "kW", low=0),
+    "power_gross": Variable("gross power", "kW"),
+    "power_net": Variable("net power", "kW"),
+    "eta_el": Variable("electrical efficiency, net"),
+    "eta_total": Variable("total efficiency, net"),
+    "power_to_heat": Variable("power-to-heat ratio, net"),
+    "eta_el_gross": Variable("electrical efficiency, gross"),
+    "eta_total_gross": Variable("total efficiency, gross"),
+    "power_to_heat_gross": Variable("power-to-heat ratio, gross"),
+    "cop": Variable("coefficient of performance"),
+    "water": Variable("fresh water made", "m³/h", low=0),
+    "loss_stack": Variable("flue-gas loss", "kW"),
+    "loss_firing": Variable("other losses of firing", "kW"),
+    "eta_boiler": Variable("boiler efficiency, by losses"),
+}
+_ACCOUNTS = ("fuel", "heat", "power", "own_use", "heat_input", "heat_output", "water", "loss_stack", "loss_firing")
+
+
+def plant_figures(units: Collection[Unit]) -> dict[str, Expr]:
+    """Those of SUMMARY that the plant has, from its units while they are traced."""
+    totals: dict[str, Expr] = defaultdict(lambda: wrap(0))
+    for unit in units:
+        for account, value in dict(unit.accounts()).items():
+            if account not in _ACCOUNTS:
+                raise SpecificationError(f"{unit!r} books to '{account}'. {suggestion(account, _ACCOUNTS)}")
+            totals[account] += value
+        for port in unit._ports.values():
+            if isinstance(port.kind, Shaft) and not port.connected:
+                totals["power" if port.kind.gives else "own_use"] += unit._value("power")
+
+    figures = {}
+    for name, accounts in (("fuel", ("fuel", "heat_input")), ("heat", ("heat", "heat_output")), ("water", ("water",))):
+        if kept := [account for account in accounts if account in totals]:
+            figures[name] = totals[kept[0]]
+    if "power" in totals or "own_use" in totals:
+        figures["power_gross"], figures["power_net"] = totals["power"], totals["power"] - totals["own_use"]
+    compresses = any(isinstance(unit, Compressor) and not isinstance(unit, Fan) for unit in units)
+    generates = not totals["power"].equals(0)
+    for suffix, power in (("", totals["power"] - totals["own_use"]), ("_gross", totals["power"])):
+        if "fuel" in figures and generates:
+            figures[f"eta_el{suffix}"] = power / figures["fuel"]
+        if "fuel" in figures and (generates or ("heat" in figures and not suffix)):
+            figures[f"eta_total{suffix}"] = (power + figures.get("heat", 0)) / figures["fuel"]
+        if "heat" in figures and generates:
+            figures[f"power_to_heat{suffix}"] = power / figures["heat"]
+    if "heat" in figures and "power_net" in figures and not generates and "fuel" not in totals and compresses:
+        figures["cop"] = figures["heat"] / totals["own_use"]
+    if "loss_stack" in totals and "fuel" in totals:
+        figures |= {loss: totals[loss] for loss in ("loss_stack", "loss_firing")}
+    if "loss_stack" in figures and any(isinstance(unit, Boiler | Furnace) for unit in units):
+        figures["eta_boiler"] = 1 - (totals["loss_stack"] + totals["loss_firing"]) / figures["fuel"]
+    return figures

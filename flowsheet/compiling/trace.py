@@ -1,0 +1,239 @@
+"""Run every unit's and every stream's equations on symbolic values, for one mode."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+from ...core.errors import SpecificationError, StodolaError, UnknownNameError
+from ...properties import Fluid
+from ...solver.expressions.checks import Check, verbatim
+from ...solver.expressions.expression import Equation, Expr, Symbol, inside, where, wrap
+from ...units import Unit
+from ...units.parts.curve import Curve
+from ...units.parts.ports import Shaft
+from ...units.parts.quantities import Variable
+from ...units.parts.second_law import second_law
+from ...units.parts.stream import StreamState, stream_variables
+from ...units.parts.unit import Binding
+from ..building.connection import Endpoint
+from .delivery import too_cold_to_sell
+from .layout import Layout
+from .specifications import Mode
+from .summary import SUMMARY, plant_figures
+
+# By plant unit: the start of last resort, and the size below which an error counts as absolute.
+_SCALES = {"kW": (1000.0, 1e-2), "kg/s": (2.0, 1e-4), "bar": (1.0, 1e-4), "kW/K": (20.0, 1e-3), "K": (10.0, 10.0)}
+_SCALES |= {"°C": (100.0, 100.0), "kJ/kg": (300.0, 100.0), "": (1.0, 0.1)}
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """An equation or a check, and the unit or stream that it belongs to."""
+
+    owner: str
+    label: str
+    item: Any
+
+    def __str__(self) -> str:
+        return f"{self.owner} ({self.label})"
+
+
+class Trace:
+    """Units and streams are taken in the order of their names, so the order of declaration changes no result."""
+
+    def __init__(self, layout: Layout, mode: Mode) -> None:
+        self.layout, self.mode = layout, mode
+        self._curves = dict(mode.curves)
+        self._inputs = set(mode.inputs)
+        self.values: dict[str, Expr] = {name: wrap(value) for name, value in mode.constants}
+        if not mode.off_design:  # the load is 1, so such a curve is a plain number
+            self.values |= {name: curve._at(1.0) for name, curve in mode.curves if curve.relative}
+        self.specified = {*self._inputs, *self.values, *self._curves}
+        self.symbols: dict[str, Symbol] = {}
+        self.given: set[Symbol] = set()
+        self.states: set[Symbol] = set()
+        self.references: dict[str, Expr] = {}
+        """The values that off-design is relative to: their formulas at design, their symbols off-design."""
+        self.equations: list[Labelled] = []
+        self.checks: list[Labelled] = []
+
+        self._fluids: dict[str, Fluid] = {}
+        self.streams = {name: self._stream(name) for name in sorted(layout.streams)}
+        self.units = {name: self._unit(layout.units[name]) for name in sorted(layout.units)}
+        self._couple_shafts()
+        for name, stream in self.streams.items():
+            self._gather(name, stream)
+        for name, unit in self.units.items():
+            self._gather(name, unit)
+            self.checks += [Labelled(name, "", check) for check in (*unit._unbooked(), *second_law(unit))]
+        self.checks += [
+            Labelled(name, "", check) for name, check in too_cold_to_sell(self.units, layout.guessed_useful)
+        ]
+        self.figures = plant_figures(self.units.values())
+        for name in sorted(self.specified & SUMMARY.keys()):
+            self.equations.append(Labelled("plant", name, self._value(name) == self._figure(name)))
+        for name, curve in self._curves.items():
+            self._follow(name, curve)
+        self._check_bounds()
+
+    def expression(self, name: str) -> Expr:
+        """Any quantity, by its canonical name."""
+        if name in self.values:
+            return self.values[name]
+        if name in self.references:
+            return self.references[name]
+        owner, _, quantity = name.rpartition(".")
+        return self.streams[owner].quantity(quantity) if owner else self._figure(name)
+
+    def _figure(self, name: str) -> Expr:
+        if name not in self.figures:
+            needs_heat = "heat" not in self.figures and name.startswith(("heat", "cop", "power_to_heat"))
+            raise UnknownNameError(
+                f"This plant has no '{name}'. Its summary holds: {', '.join(self.figures) or 'nothing'}."
+                + " To count heat as delivered, add a HeatConsumer, or give an exchanger useful=True." * needs_heat
+            )
+        return self.figures[name]
+
+    def _value(self, name: str, **traits: Any) -> Expr:
+        if name not in self.values:
+            self.values[name] = self._symbol(name, name in self._inputs, _traits(self.layout.variables[name]) | traits)
+        return self.values[name]
+
+    def _symbol(self, name: str, given: bool, traits: dict[str, Any]) -> Symbol:
+        symbol = self.symbols[name] = Symbol(name, **traits)
+        if given:
+            self.given.add(symbol)
+        return symbol
+
+    def _stream(self, name: str) -> StreamState:
+        fluid, holder = self.layout.fluids[name], self.layout.holders[name]
+        low, high = fluid._h_bounds()
+        values = {
+            "m": self._value(f"{name}.m"),
+            "p": self._value(f"{name}.p", typical=fluid._typical_state()[0], high=fluid.p_range[1], positive=True),
+            "h": self._value(f"{name}.h", typical=0.7 * low + 0.3 * high, low=low, high=high),
+        }
+        self.states |= {value for value in values.values() if isinstance(value, Symbol)}
+        for quantity in stream_variables(fluid):
+            if f"{name}.{quantity}" in self.specified and quantity not in fluid.composition:
+                values[quantity] = self._value(f"{name}.{quantity}")
+        composition = {
+            key: self._value(f"{holder}.{key}", typical=float(value), low=-1e-3)
+            for key, value in fluid.composition.items()
+        }
+        if holder not in self._fluids:
+            self._fluids[holder] = fluid._with_composition(composition, fluid.name)
+        return StreamState(name, self._fluids[holder], values)
+
+    def _unit(self, declared: Unit) -> Unit:
+        unit = declared._copy()
+        names = {quantity: f"{unit.name}.{quantity}" for quantity in unit.variables()}
+        given = {quantity for quantity, name in names.items() if name in self.specified}
+        values = {quantity: self._value(name) for quantity, name in names.items()}
+        unit._binding = Binding(values, given, partial(self._relative, unit.name), self.mode.off_design)
+        for port in unit._ports.values():
+            if not port.kind._is_shaft:
+                port._state = self.streams[self.layout.at[Endpoint(unit.name, port.name)].name]
+        return unit
+
+    def _couple_shafts(self) -> None:
+        for unit in self.units.values():
+            for port in unit._ports.values():
+                if isinstance(port.kind, Shaft) and (shaft := self.layout.at.get(Endpoint(unit.name, port.name))):
+                    power = unit._value("power")
+                    port._state = SimpleNamespace(power=power if port.kind.gives else -power)
+                    self.units[shaft.target.unit]._ports[shaft.target.port]._state = port._state
+
+    def _relative(self, owner: str, label: str, value: Expr) -> Expr:
+        name = f"{owner}._design {label}"
+        if not self.mode.off_design:
+            self.references[name] = value
+            return wrap(1)
+        if name not in self.references:
+            self.references[name] = self._symbol(name, True, {})
+        reference = self.references[name]
+        return where(abs(reference) > 0, value / reference, 1)
+
+    def _gather(self, owner: str, part: Unit | StreamState) -> None:
+        try:
+            for item in part.equations():
+                if not (isinstance(item, tuple) and len(item) == 2 and isinstance(item[1], Equation)):
+                    raise SpecificationError(
+                        f"its equations() yields {item!r}. Yield a name and an equation: 'mass', b.m == a.m."
+                    )
+                self.equations.append(Labelled(owner, *item))
+            for check in part.checks():
+                if not isinstance(check, Check):
+                    raise SpecificationError(
+                        'its checks() must yield Check(a.p >= b.p, "what is wrong, and the way out").'
+                    )
+                self.checks.append(Labelled(owner, "", check))
+        except StodolaError as error:
+            if not str(error).startswith(owner):
+                error.args = (f"{owner}: {error}",)
+            raise
+
+    def argument(self, name: str, curve: Curve) -> tuple[str, Expr]:
+        """What the curve of a quantity follows: its name, and its value before it is made relative."""
+        owner, _, quantity = name.rpartition(".")
+        if curve.over is not None:
+            try:
+                over = self.layout.resolve(f"{owner}.{curve.over}")
+            except UnknownNameError:
+                over = self.layout.resolve(curve.over)
+            return over, self.expression(over)
+        if not owner:
+            raise SpecificationError(f"The Curve for {name} must name what it follows, with over=.")
+        return "load", self.units[owner].load(quantity) if quantity in self._own(owner) else self.streams[owner].m
+
+    def _follow(self, name: str, curve: Curve) -> None:
+        owner, _, quantity = name.rpartition(".")
+        over, x = self.argument(name, curve)
+        if curve.relative:
+            x = self._relative(owner, f"argument of {quantity}", x)
+        if name in self.symbols:
+            self.equations.append(Labelled(owner or "plant", f"curve of {quantity}", self.values[name] == curve._at(x)))
+        if curve._span:
+            low, high = curve._span
+            message = (
+                f"the curve of {quantity} runs from {low:g} to {high:g}, and {verbatim(over)} is at {{x:.7g}}. "
+                "Add points to the curve, or stay within it."
+            )
+            self.checks.append(Labelled(owner or "plant", "", Check(inside(x, low, high), message, x=x)))
+
+    def _own(self, owner: str) -> Any:
+        return self.units[owner].variables() if owner in self.units else ()
+
+    def _check_bounds(self) -> None:
+        """Given values were checked when they were typed; results and curves are checked here."""
+        for name, value in self.values.items():
+            variable = self.layout.variables[name]
+            owner, _, quantity = name.rpartition(".")
+            bounded = variable.low > -math.inf or variable.high < math.inf
+            computed = name in self._curves or (name not in self.specified and quantity in self._own(owner))
+            if bounded and computed and not variable.may_be_undefined:
+                message = (
+                    f"its {quantity} ({verbatim(variable.description)}) would be "
+                    f"{{value:.5g}}{' ' * bool(variable.unit)}"
+                    f"{variable.unit}, and must be {variable._valid}. Check what is given around it."
+                )
+                low = variable.low - 1e-4 * (variable.unit == "kW")  # streams that touch leave a trace of a duty
+                holds = inside(value, low, variable.high) if variable.high < math.inf else value >= low
+                self.checks.append(Labelled(owner or "plant", "", Check(holds, message, value=value)))
+
+
+def _traits(variable: Variable) -> dict[str, Any]:
+    typical, floor = _SCALES.get(variable.unit, (1.0, 1.0))
+    if not variable.low < typical < variable.high:
+        typical = variable.low + (0.7 * (variable.high - variable.low) if variable.high < math.inf else typical)
+    return {
+        "typical": variable.default or (typical if math.isfinite(typical) else variable.high - 1),
+        "floor": floor,
+        "low": variable.low,
+        "high": variable.high,
+        "may_be_undefined": variable.may_be_undefined,
+    }

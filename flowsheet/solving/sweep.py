@@ -1,0 +1,229 @@
+"""Many off-design points at once, solved inside the kernel in batches."""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+import uuid
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...core.errors import SpecificationError, StodolaError
+from ...core.measures import convert, is_quantity, to_plant_units
+from ...core.progress import progress
+from ...solver.program import slots_array
+from ...units.parts.quantities import Variable
+from .off_design import route_from
+from .point import Point
+from .sweep_warnings import Tally
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_VALUES = 500_000_000  # points times columns: 4 GB of results
+
+_BATCH_COST = 20_000_000  # points times instructions: about a tenth of a second, so that Ctrl-C is prompt
+_REMOTE_TASKS = 32  # a task on another process first rebuilds the model, so there are few
+_IN_FLIGHT = 64
+
+Batch = tuple[np.ndarray, dict[int, str], Tally]  # the outputs, the reason for each point that failed, the warnings
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a worker needs, in this process or another."""
+
+    design: Point
+    names: tuple[str, ...]
+    free: tuple[str, ...]
+    outputs: tuple[str, ...]
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    def __dask_tokenize__(self) -> str:
+        """To name each task, Dask would otherwise pickle the job and load it back, which rebuilds the model."""
+        return self.token
+
+    def __call__(self, points: np.ndarray, stop: threading.Event | None = None) -> Batch:
+        route = route_from(self.design, self.names, self.free)
+        model, function = route.model, route.model.function(self.outputs)
+        results, reasons, tally = np.full((len(points), len(self.outputs)), np.nan), {}, Tally()
+        slots = sorted({*function.reads, *model.doubt_slots})
+
+        def singly(rows: np.ndarray) -> None:
+            """What the kernel could not settle gets every means that a single call has, and its message."""
+            for row in rows.tolist():
+                if stop and stop.is_set():
+                    raise CancelledError
+                try:
+                    for variable, name, value in zip(route.variables, self.names, points[row], strict=True):
+                        variable._number(value, name)
+                    vector = route.solve(points[row]).vector
+                    results[row] = function(vector)
+                    tally.note(model, np.array([row]), slots, vector[None, slots])
+                except StodolaError as error:
+                    results[row], reasons[row] = np.nan, str(error)
+
+        usable = np.isfinite(points).all(axis=1)
+        for variable, column in zip(route.variables, points.T, strict=True):
+            usable &= variable._admits(column)
+        singly(np.flatnonzero(~usable))
+        order = np.flatnonzero(usable)[_tour(points[usable])]
+        left, wanted = points[order], slots_array(slots)
+        while len(order):
+            states, doubtful = model.system.sweep(route.start, route.inputs, left, wanted)
+            rows, order, left = order[: len(states)], order[len(states) :], left[len(states) :]
+            results[rows], off_table = function.on_tables(states[:, np.searchsorted(slots, function.reads)])
+            settled = ~(doubtful | off_table)
+            tally.note(model, rows[settled], slots, states[settled])
+            singly(rows[~settled])
+        return results, reasons, tally
+
+
+def _tour(points: np.ndarray) -> np.ndarray:
+    """An order that puts each point beside a near one: as given, or along a Z-order curve if that is much shorter."""
+    as_given = np.arange(len(points))
+    if len(points) < 3:
+        return as_given
+    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
+    varied = scaled[:, scaled.any(axis=0)][:, :16]
+    bits = min(52 // max(varied.shape[1], 1), 20)
+    cells, key = (varied * (2**bits - 1)).astype(np.int64), np.zeros(len(points), dtype=np.int64)
+    for bit in reversed(range(bits)):
+        for column in cells.T:
+            key = key << 1 | (column >> bit) & 1
+    curve = np.argsort(key, kind="stable")
+    given_length, curve_length = (np.abs(np.diff(scaled[order], axis=0)).sum() for order in (as_given, curve))
+    return curve if 2 * curve_length < given_length else as_given
+
+
+def column_of(values: Any, variable: Variable, name: str) -> np.ndarray:
+    values = getattr(getattr(values, "values", None), "quantity", values)  # a pint column of a DataFrame
+    if is_quantity(values):
+        values = convert(np.asarray(values.magnitude, dtype=float), format(values.units, "D"), variable.unit, name)
+    if isinstance(values, list | tuple) and any(is_quantity(value) or isinstance(value, str) for value in values):
+        column = np.empty(len(values), dtype=object)
+        column[:] = values
+    else:
+        column = np.asarray(values)
+    if column.ndim != 1:
+        raise SpecificationError(f"A sweep needs a column of values for {name}, such as a list or np.linspace(...).")
+    if column.dtype.kind in "fiu":
+        return column
+    missing = (type(None), float)
+    return np.array(
+        [v if isinstance(v, missing) else to_plant_units(v, variable.unit, name) for v in column.tolist()], dtype=float
+    )
+
+
+def sweep(
+    design: Point,
+    inputs: Mapping[str, Any] | pd.DataFrame,
+    outputs: Sequence[str],
+    held: Mapping[str, float],
+    free: tuple[str, ...],
+    workers: int,
+    executor: Executor | None,
+    labels: Mapping[str, np.ndarray] | None = None,
+) -> pd.DataFrame:
+    """`held` are changes that all the points share. `labels` name a point in a warning, in place of its inputs."""
+    import pandas as pd
+
+    if not isinstance(inputs, Mapping | pd.DataFrame) or not len(names := list(inputs)):
+        raise SpecificationError("A sweep needs columns of inputs, such as {'oil_in.T': [310, 300, 290]}.")
+    if isinstance(workers, bool) or not isinstance(workers, int | np.integer) or not 1 <= workers <= 1024:
+        raise SpecificationError(f"workers is {workers!r}. Give a whole number from 1 to 1024.")
+    if executor is not None and not isinstance(executor, Executor):
+        raise SpecificationError(
+            f"executor is {executor!r}. Give a concurrent.futures executor, such as Dask's client.get_executor()."
+        )
+    layout = design.model.layout
+    swept = {layout.resolve(name) for name in names}
+    held = {name: value for name, value in held.items() if name not in swept}
+    outputs = [name for name in dict.fromkeys(outputs) if name not in names]
+    job = Job(design, (*names, *held), free, tuple(map(layout.resolve, outputs)))
+    route = route_from(design, job.names, free)
+    route.model.function(job.outputs)
+
+    longest = max(len(inputs[name]) if hasattr(inputs[name], "__len__") else 0 for name in names)
+    if longest * (len(names) + len(outputs)) > MOST_VALUES:
+        raise SpecificationError(f"A sweep may hold {MOST_VALUES:,} values, points times columns. Sweep in parts.")
+    columns = [column_of(inputs[name], variable, name) for name, variable in zip(names, route.variables, strict=False)]
+    if len({len(column) for column in columns}) > 1:
+        lengths = ", ".join(f"{name} has {len(column)}" for name, column in zip(names, columns, strict=True))
+        raise SpecificationError(
+            f"The columns of a sweep must be equally long: {lengths}. For a grid, use np.meshgrid."
+        )
+
+    indexes = {name: inputs[name].index for name in names if isinstance(inputs[name], pd.Series)}
+    index = next(iter(indexes.values()), None)
+    if not all(other.equals(index) for other in indexes.values()):
+        raise SpecificationError(
+            f"The Series for {', '.join(indexes)} have different indexes, so their rows may not belong together. "
+            "Put them in one DataFrame, which aligns them, or give their .to_numpy()."
+        )
+
+    count, warned = len(columns[0]), Tally()
+    table = np.empty((len(names) + len(outputs), count))
+    for i, column in enumerate(columns):
+        table[i] = column
+    converged, reasons = np.ones(count, dtype=bool), np.empty(count, dtype=object)
+    reasons.fill("")
+
+    def points(start: int) -> np.ndarray:
+        batch = table[: len(names), start : start + size].T
+        return np.hstack([batch, np.tile(list(held.values()), (len(batch), 1))])
+
+    size = max(_BATCH_COST // len(route.model.system.program.code.instructions), 1)
+    size = max(-(-count // _REMOTE_TASKS), 64) if executor else max(min(size, -(-count // workers)), 1)
+    starts = range(0, count, size)
+    with (
+        progress(count) as advance,
+        contextlib.closing(_results(job, map(points, starts), workers, executor)) as batches,
+    ):
+        for start, (results, failures, tally) in zip(starts, batches, strict=True):
+            table[len(names) :, start : start + size] = results.T
+            for row, reason in failures.items():
+                converged[start + row], reasons[start + row] = False, reason
+            warned.merge(tally, start)
+            advance(len(results))
+
+    frame = pd.DataFrame(table.T, columns=[*names, *outputs], index=index, copy=False)
+    frame.attrs["units"] = {name: layout.variables[layout.resolve(name)].unit for name in frame}
+    frame.attrs |= {"inputs": list(names), "free": list(free)}
+    frame.attrs["warnings"] = warned.messages(labels or dict(zip(names, columns, strict=True)))
+    frame["converged"] = converged
+    frame["reason"] = pd.Series(reasons, index=frame.index, dtype=object, copy=False)
+    return frame
+
+
+def _results(job: Job, batches: Iterator[np.ndarray], workers: int, executor: Executor | None) -> Any:
+    """In the order of the batches. Closing it cancels the rest; on an executor, those that have not started."""
+    if executor is None and workers == 1:
+        yield from map(job, batches)
+        return
+    pending: deque[Future[Batch]] = deque()
+    stop = threading.Event()
+    with contextlib.nullcontext(executor) if executor else ThreadPoolExecutor(workers) as pool:
+        try:
+            for batch in batches:
+                pending.append(pool.submit(job, batch) if executor else pool.submit(job, batch, stop))
+                if len(pending) >= (_IN_FLIGHT if executor else 2 * workers):
+                    yield _awaited(pending.popleft())
+            while pending:
+                yield _awaited(pending.popleft())
+        finally:
+            stop.set()
+            for future in pending:
+                future.cancel()
+
+
+def _awaited(future: Future[Batch]) -> Batch:
+    """In short waits: Ctrl-C does not end a long one on Windows, nor if the signal reaches another thread."""
+    while not future.done():
+        wait([future], timeout=0.1)
+    return future.result()

@@ -1,0 +1,1 @@
+"""Gas mixtures, and the fuels that burn to them."""

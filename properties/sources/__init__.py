@@ -1,0 +1,1 @@
+"""Where properties come from: CoolProp, and fits to data sheets."""

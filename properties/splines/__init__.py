@@ -1,0 +1,1 @@
+"""Any back end, sampled into the splines that the kernel reads."""

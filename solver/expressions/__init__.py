@@ -1,0 +1,1 @@
+"""Symbolic values, the checks and splines written with them, and the tape that records them."""

@@ -1,0 +1,1 @@
+"""Which equation determines which unknown, in what order, and from which start."""

@@ -1,0 +1,1 @@
+"""Units that make fresh water."""

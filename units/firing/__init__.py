@@ -1,0 +1,1 @@
+"""Units that prepare fuel or burn it."""

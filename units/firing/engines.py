@@ -1,0 +1,62 @@
+"""Internal combustion: the gas engine, and the combustor of a gas turbine."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ...properties.gases.fuels import GasFuel
+from ...solver.expressions.expression import Expr, between
+from ..heat_transfer.exchangers import USEFUL
+from ..parts.ports import Inlet, Outlet
+from ..parts.quantities import Option, Parameter, Variable
+from ..parts.unit import Equations, Guesses, roughly
+from ..piping.pipes import passage
+from .combustion import Burner
+
+
+class Combustor(Burner):
+    """Burns a gas in compressed air. With a Compressor before it and a TurbineStage after it, it is a gas turbine."""
+
+    fuel = Inlet(side="fuel", takes=GasFuel)
+
+    def equations(self) -> Equations:
+        yield from self.combustion()
+        yield "loss", self.loss == self.loss_fraction * self.fuel_power
+        yield "energy", self.flue.h == self.h_adiabatic - self.loss_fraction * self.fuel.fluid.lhv / self.gas_yield
+
+
+class GasEngine(Burner):
+    """An engine with its generator. Give the exhaust's temperature; the rest of the heat goes to the coolant.
+
+    For part load, give `eta` as a Curve: it follows the electrical power.
+    """
+
+    fuel = Inlet(side="fuel", takes=GasFuel)
+    coolant_in, coolant_out = Inlet(), Outlet()
+    eta = Parameter("electrical efficiency", positive=True, high=1)
+    power = Variable("electrical power", "kW", low=0)
+    heat = Variable("heat to the coolant, from jacket, oil and charge air", "kW", low=0)
+    useful = Option(USEFUL, "auto", (False, True, "auto"))
+
+    def equations(self) -> Equations:
+        a, b = self.coolant_in, self.coolant_out
+        yield from self.combustion()
+        yield "power", self.power == self.eta * self.fuel_power
+        yield "loss", self.loss == self.loss_fraction * self.fuel_power
+        yield "energy", self.power + self.heat + self.loss == self.released
+        yield from passage(a, b, side="coolant")
+        yield "coolant energy", self.heat == a.m * (b.h - a.h)
+
+    def load(self, quantity: str) -> Expr:
+        return self.power
+
+    def guesses(self) -> Guesses:
+        yield from super().guesses()
+        yield roughly(self.coolant_out.T == self.coolant_in.T + between(3, 30))
+
+    def accounts(self) -> Mapping[str, Expr]:
+        return {
+            **super().accounts(),
+            "power": self.power,
+            **({"heat_output": self.heat} if self.useful is True else {}),
+        }

@@ -1,0 +1,1 @@
+"""Exchangers, heaters, coolers and collectors."""

@@ -1,0 +1,157 @@
+"""A heat-transfer surface between two streams: its size, its pinch and its behaviour at part load."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from ...core.errors import InfeasibleError
+from ...solver.expressions.checks import Check, Checks
+from ...solver.expressions.expression import Expr, maximum
+from ..parts.ports import Port
+from ..parts.quantities import Option, Parameter, Sized, Spec, Variable
+from ..parts.unit import Equations, Guesses, Unit
+from ..piping.pipes import flows_at_all
+from .counterflow import TOUCHING, Counterflow, End, Side, approach_for, closest_for
+
+_SIZE = ("UA", "UA_design", "ua_exponent", "hot_resistance", "_approach")
+_ROUGH = 0.08  # of UA
+
+
+def side(cold: Port, hot: Port, dp: Expr) -> Side:
+    """A stream between its ports at the cold and the hot end."""
+    return Side(cold.fluid, End(cold.p, cold.h, cold.T), End(cold.p if dp.equals(0) else hot.p, hot.h, hot.T))
+
+
+class Surface(Unit):
+    """The part that exchangers and boilers share. A subclass supplies `sides` and `flows`."""
+
+    heat = Variable("duty", "kW", low=0)
+    pinch = Variable("smallest temperature difference", "K", positive=True, sizing=True)
+    dt_hot_end = Variable("hot inlet minus cold outlet", "K", positive=True, sizing=True)
+    dt_cold_end = Variable("hot outlet minus cold inlet", "K", positive=True, sizing=True)
+    UA = Variable("conductance, summed over the zones", "kW/K", low=0, sizing=True)
+    UA_design = Sized("conductance at the design flows", "kW/K", low=0, stands_for="UA")
+    ua_exponent = Parameter("power of the flow that each side's coefficient follows", low=0, high=2, default=0.8)
+    hot_resistance = Parameter("the hot side's share of the resistance at design", low=0, high=1, default=0.5)
+    _approach = Variable("a measure of the pinch that stays regular at zero", "K")
+
+    sections = Option("parts into which each zone is divided, for a strongly varying heat capacity", 1, range(1, 51))
+    allow_crossing = Option("only match the two duties: no size, and a warning where temperatures cross", False)
+
+    def sides(self) -> tuple[Side, Side]:
+        """The hot side and the cold side."""
+        raise NotImplementedError
+
+    def flows(self) -> tuple[Expr, Expr]:
+        raise NotImplementedError
+
+    @cached_property
+    def profile(self) -> Counterflow:
+        return Counterflow(*self.sides(), self.sections)
+
+    def variables(self) -> Mapping[str, Variable]:
+        variables = super().variables()
+        if not self.allow_crossing:
+            return variables
+        return {
+            name: Variable(variable.description, variable.unit) if variable.sizing else variable
+            for name, variable in variables.items()
+            if name not in _SIZE
+        }
+
+    def defaults(self, given: Mapping[str, Spec]) -> Mapping[str, float]:
+        """A UA that is given outright stays as it is, unless `ua_exponent` is given too."""
+        return {**super().defaults(given), **({"ua_exponent": 0.0} if isinstance(given.get("UA"), float) else {})}
+
+    def equations(self) -> Equations:
+        profile = self.profile
+        yield "hot end", self.dt_hot_end == profile.hot_end.difference
+        yield "cold end", self.dt_cold_end == profile.cold_end.difference
+        yield "pinch", self.pinch == profile.pinch
+        if self.allow_crossing:
+            return
+        hot, cold = (self._resistance(name, flow) for name, flow in zip(("hot", "cold"), self.flows(), strict=True))
+        yield "conductance", self.UA == self.UA_design / (cold + self.hot_resistance * (hot - cold))
+        yield "approach", profile.closest == closest_for(self._approach)
+        yield "heat transfer", self.heat == self.UA * profile.mean_difference(self._approach)
+
+    def _resistance(self, name: str, flow: Expr) -> Expr:
+        """Relative to design. The floor leaves a stagnant side some conduction."""
+        return maximum(self.relative(f"{name} flow", flow), 1e-6) ** -self.ua_exponent
+
+    def checks(self) -> Checks:
+        profile = self.profile
+        yield flows_at_all(maximum(*map(abs, self.flows())))
+        if not self.allow_crossing:
+            yield Check(
+                profile.hot.hot.T >= profile.cold.cold.T,
+                "heat would flow uphill: the hot side enters at {hot:.5g} °C and the cold side at {cold:.5g} °C. "
+                "Check those temperatures, and that the sides are not swapped.",
+                hot=profile.hot.hot.T,
+                cold=profile.cold.cold.T,
+            )
+        if not self.allow_crossing:
+            yield from self._well_divided()
+        labels = [point.label for point in profile.landmarks]
+        way_out = (
+            "It cannot be built; allow_crossing=True lets it pass."
+            if self.allow_crossing
+            else "Change the temperatures or flows given around it, or give its pinch in place of one."
+        )
+
+        def crossing(pinch: float, **differences: float) -> str:
+            worst, label = min(zip(differences.values(), labels, strict=True), key=lambda pair: round(pair[0], 6))
+            if pinch < worst - 0.05 or worst >= 0:
+                finer = f" If it is sized, give it sections={self._finer} as well." * (
+                    worst >= 0 and not self.allow_crossing
+                )
+                return f"the temperatures cross by {-pinch:.3g} K inside a zone. {way_out}{finer}"
+            return f"the temperatures cross by {-pinch:.3g} K {label}. {way_out}"
+
+        if not self.allow_crossing:  # an end is often known before the rest, and a crossing there explains all else
+            for end in (profile.hot_end, profile.cold_end):
+                message = f"the temperatures cross by {{gap:.3g}} K {end.label}. {way_out}"
+                yield Check(end.difference >= 0, message, gap=-end.difference)
+            for end in (profile.hot_end, profile.cold_end) if self.given("pinch") else ():
+                message = (
+                    f"its pinch cannot be {{pinch:.4g}} K: the streams are only {{gap:.4g}} K apart {end.label}. "
+                    "Give a smaller pinch, or change the temperatures there."
+                )
+                yield Check(end.difference >= self.pinch - 1e-3, message, pinch=self.pinch, gap=end.difference)
+        differences = {f"at{i}": point.difference for i, point in enumerate(profile.landmarks)}
+        error = None if self.allow_crossing else InfeasibleError
+        yield Check(profile.pinch >= 0, crossing, error=error, pinch=profile.pinch, **differences)
+        if not (self.allow_crossing or self.given("UA") or self.given("UA_design")):
+            message = "the streams touch, which takes an infinite surface. Give it a larger temperature difference."
+            yield Check(profile.closest / TOUCHING >= 0.5, message)
+
+    @property
+    def _finer(self) -> int:
+        return min(8 * int(self.sections), 50)
+
+    def _well_divided(self) -> Checks:
+        """The measure is costly, so it is taken at design. Off-design, a sized surface gets a quick test alone."""
+        profile = self.profile
+        if not (self._bound.off_design and self.given("UA_design")):
+            yield Check(
+                (abs(profile.roughness) <= _ROUGH) | (profile.pinch <= 0.01),
+                f"its heat capacities vary so much that UA is off by some {{percent:+.0f}} %. "
+                f"Give it sections={self._finer}.",
+                error=None,
+                percent=100 * profile.roughness,
+            )
+            return
+        for stream in (profile.hot, profile.cold):
+            if stream.fluid.saturation_range and self.sections == 1:
+                critical = stream.fluid._boundaries(stream.cold.p)[0].h
+                subcritical = stream.cold.p <= stream.fluid.saturation_range[1]
+                yield Check(
+                    subcritical | (stream.cold.h >= critical) | (stream.hot.h <= critical),
+                    "a supercritical stream passes its peak of heat capacity, so UA is rough. Give it sections=8.",
+                    error=None,
+                )
+
+    def guesses(self) -> Guesses:
+        if not self.allow_crossing:
+            yield self._approach == approach_for(maximum(self.profile.closest, 0.5))

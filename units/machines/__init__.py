@@ -1,0 +1,1 @@
+"""Turbines, expanders, pumps, compressors and generators."""

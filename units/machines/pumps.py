@@ -1,0 +1,90 @@
+"""Machines that raise a stream's pressure."""
+
+from __future__ import annotations
+
+from ...core.errors import SpecificationError
+from ...properties.gases.gas import IdealMixture
+from ...solver.expressions.checks import Check, Checks
+from ...solver.expressions.expression import between
+from ..parts.ports import Inlet, Outlet, Shaft
+from ..parts.quantities import Parameter, Variable
+from ..parts.stream import dryness
+from ..parts.unit import Equations, Guesses, Unit, roughly
+from ..piping.pipes import free_of_mist, gas_share
+
+
+class _Compression(Unit):
+    inlet, outlet, shaft = Inlet(), Outlet(), Shaft(gives=False)
+    eta_s = Parameter("isentropic efficiency", positive=True, high=1)
+    power = Variable("shaft power", "kW")
+    dp = Variable("pressure rise", "bar", low=0)
+
+    def equations(self) -> Equations:
+        a, b = self.inlet, self.outlet
+        yield "mass", b.m == a.m
+        yield "pressure", b.p == a.p + self.dp
+        yield "compression", b.h - a.h == (a.fluid.h_ps(b.p, a.s) - a.h) / self.eta_s
+        yield "power", self.power == a.m * (b.h - a.h)
+
+    def checks(self) -> Checks:
+        yield Check(
+            self.outlet.p >= self.inlet.p,
+            "the pressure would fall through it, from {p_in:.5g} to {p_out:.5g} bar. "
+            "Raise the pressure after it, or lower the one before it.",
+            p_in=self.inlet.p,
+            p_out=self.outlet.p,
+        )
+
+    def guesses(self) -> Guesses:
+        yield roughly(self.outlet.p == self.inlet.p * between(1.5, 15))
+
+
+class Pump(_Compression):
+    """Raises a liquid's pressure to whatever the plant needs."""
+
+    inlet = Inlet(phase="liquid")
+
+    def checks(self) -> Checks:
+        a = self.inlet
+        if isinstance(a.fluid, IdealMixture):
+            raise SpecificationError(f"{self.name}: a Pump cannot take {a.fluid.name}. Use a Fan or a Compressor.")
+        if a.fluid.saturation_range:
+
+            def boiling(x: float, T: float, p: float, T_sat: float) -> str:
+                state = "vapour" if x >= 1 else f"partly vapour (x = {x:.3g})"
+                return (
+                    f"the inlet is {state}: it is at {T:.5g} °C, and at {p:.4g} bar it boils at {T_sat:.1f} °C. "
+                    "Cool the inlet, raise its pressure, or give it x=0."
+                )
+
+            x = dryness(a, 0)
+            yield Check(x <= 1e-6, boiling, x=x, T=a.T, p=a.p, T_sat=a.fluid.T_sat(a.p))
+            message = "its inlet is above the critical point, and more like a gas. That takes a Compressor."
+            yield Check(gas_share(a) <= 0.5, message, error=None)
+        yield from super().checks()
+
+
+class Compressor(_Compression):
+    """Raises the pressure of a gas or a vapour. Connect its shaft to a generator to drive it from a turbine."""
+
+    inlet = Inlet(phase="vapour")
+    pressure_ratio = Variable("outlet over inlet pressure", low=1)
+
+    def equations(self) -> Equations:
+        yield from super().equations()
+        yield "pressure ratio", self.outlet.p == self.pressure_ratio * self.inlet.p
+
+    def checks(self) -> Checks:
+        a = self.inlet
+        if a.fluid.saturation_range:
+            x = dryness(a, 1)
+            yield Check(x >= 0.999, "the inlet holds liquid, at x = {x:.3g}.", error=None, x=x)
+        yield from free_of_mist(a, "That water evaporates in it. To drain it first, cool in a FlueGasCondenser.")
+        yield from super().checks()
+
+
+class Fan(Compressor):
+    """A compressor for the small pressure rise of combustion air or flue gas; give it `dp`."""
+
+    def guesses(self) -> Guesses:
+        yield roughly(self.dp == between(0.005, 0.1))

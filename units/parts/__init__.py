@@ -1,0 +1,1 @@
+"""What a unit is made of: ports, quantities, curves, its role and its symbol."""

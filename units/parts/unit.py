@@ -1,0 +1,200 @@
+"""What every unit is made of."""
+
+from __future__ import annotations
+
+import copy
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
+
+from ...core.errors import SpecificationError, UnknownNameError, suggestion
+from ...solver.expressions.checks import Check, Checks
+from ...solver.expressions.expression import Equation, Expr
+from .ports import Connector, Port, Several, Shaft
+from .quantities import Option, Spec, Variable
+
+Equations: TypeAlias = Iterator[tuple[str, Equation]]
+Guesses: TypeAlias = Iterator[Equation]
+
+MOST_PORTS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Rough(Equation):
+    """A guess that is used only when no other unit has a better one."""
+
+
+def roughly(guess: Equation) -> Equation:
+    return Rough(guess.left, guess.right)
+
+
+@dataclass(frozen=True)
+class Binding:
+    """What a unit's quantities stand for while its equations are traced."""
+
+    values: Mapping[str, Expr]
+    given: Collection[str]
+    relative: Callable[[str, Expr], Expr]
+    off_design: bool
+
+
+def checked_name(name: Any, what: str) -> str:
+    if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        raise SpecificationError(f"The name of a {what} is {name!r}. Give a line of text first, such as 'turbine'.")
+    return name
+
+
+class Unit:
+    """Subclass this: declare ports and quantities, and yield named equations.
+
+    Create a unit with its name, then any of its quantities as keywords. `count` is for units with numbered ports.
+    """
+
+    count = 2
+
+    def __init__(self, name: str, count: int | None = None, **specifications: Any) -> None:
+        self.name = checked_name(name, "unit")
+        if count is not None:
+            if not any(isinstance(kind, Several) for kind in _declared(type(self), Connector).values()):
+                raise SpecificationError(f"{self!r} takes only keywords after its name, not {count!r}.")
+            self.count = Option("", 0, range(1, MOST_PORTS + 1))._choice(count, f"The number of ports of {name}")
+        self._specs: dict[str, Spec] = {}
+        self._options: dict[str, Any] = {}
+        self._binding: Binding | None = None
+        self._make_ports()
+        self.set(**specifications)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name!r})"
+
+    # What a unit's author writes.
+
+    def equations(self) -> Equations:
+        """Yield (name, left == right). They hold at design and off-design alike."""
+        return iter(())
+
+    def checks(self) -> Checks:
+        """Yield a `Check` for each condition that a real unit needs."""
+        return iter(())
+
+    def guesses(self) -> Guesses:
+        """Yield relations that hold roughly, for a cold start. Most units need none."""
+        return iter(())
+
+    def accounts(self) -> Mapping[str, Expr]:
+        """This unit's part in the plant's summary, in kW: "fuel", "heat", "power", "own_use" or "loss_firing".
+
+        "water" is fresh water made, in m³/h.
+
+        "heat_input" counts as fuel in a plant that burns none, and "heat_output" as heat in one that has no consumer.
+        """
+        return {}
+
+    def load(self, quantity: str) -> Expr:
+        """What a `Curve` for this quantity follows, relative to design: by default, the flow at the first inlet."""
+        ports = [port for port in self._ports.values() if not port.kind._is_shaft]
+        named = [port for port in ports if port.kind.side and port.kind.side in quantity.split("_")]
+        return (named or ports)[0].m
+
+    def relative(self, label: str, value: Expr) -> Expr:
+        """A value over what it was at the design point. `label` tells it from the unit's other such values."""
+        return self._bound.relative(label, value)
+
+    def given(self, name: str) -> bool:
+        """Whether a quantity is given in the solve at hand."""
+        if name not in self._bound.values:
+            raise UnknownNameError(f"{self!r} has no quantity '{name}'. {suggestion(name, self._bound.values)}")
+        return name in self._bound.given
+
+    def variables(self) -> Mapping[str, Variable]:
+        """The unit's quantities; override it where they depend on an option."""
+        return _declared(type(self), Variable)
+
+    def defaults(self, given: Mapping[str, Spec]) -> Mapping[str, float]:
+        """The values of what is not given. `given` also holds the specifications at the ports, as "inlet.T"."""
+        return {name: variable.default for name, variable in self.variables().items() if variable.default is not None}
+
+    def _unbooked(self) -> Checks:
+        """A power that is on no shaft and in no account would be missing from the summary."""
+        if "power" in self.variables() and not (dict(self.accounts()) or _declared(type(self), Shaft)):
+            message = (
+                "its power of {power:.5g} kW is in no figure of the summary. Give it a Shaft, or book it in accounts()."
+            )
+            yield Check(abs(self._value("power")) <= 0, message, error=None, power=self._value("power"))
+
+    # What a unit's user calls.
+
+    def set(self, **specifications: Any) -> None:
+        """Give quantities or options. None frees a quantity, even one with a default."""
+        options = _declared(type(self), Option)
+        changed = self._copy()
+        for name, value in specifications.items():
+            if name in options:
+                changed._options[name] = options[name]._choice(value, f"{self.name}.{name}")
+        variables = changed.variables()
+        for name, value in specifications.items():
+            if name in variables:
+                changed._specs[name] = variables[name]._spec(value, f"{self.name}.{name}")
+            elif name not in options:
+                public = [known for known in (*variables, *options) if not known.startswith("_")]
+                on_stream = (
+                    " Give a stream's state and fluid in connect()." if re.fullmatch("[mpThsxv]|fluid", name) else ""
+                )
+                raise UnknownNameError(f"{self!r} has no quantity '{name}'. {suggestion(name, public)}{on_stream}")
+        self._specs, self._options = changed._specs, changed._options
+
+    # What the flowsheet uses.
+
+    def _make_ports(self) -> None:
+        kinds = _declared(type(self), Connector).values()
+        self._ports = {name: Port(self, name, kind) for kind in kinds for name in kind._port_names(self.count)}
+
+    def _copy(self, name: str | None = None) -> Self:
+        other = copy.copy(self)
+        other.name, other._specs, other._options = name or self.name, dict(self._specs), dict(self._options)
+        other._make_ports()
+        return other
+
+    @property
+    def _bound(self) -> Binding:
+        if self._binding is None:
+            raise SpecificationError(f"{self!r} has symbolic values only while a plant is solved.")
+        return self._binding
+
+    def _value(self, name: str) -> Any:
+        return self._specs.get(name) if self._binding is None else self._binding.values[name]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name.startswith("_") or name == "name":
+                raise AttributeError(name)
+            if hasattr(type(self), name):  # a property failed; let it tell why
+                return object.__getattribute__(self, name)
+            known = [*_declared(type(self), Connector), *(n for n in self.variables() if not n.startswith("_"))]
+            raise UnknownNameError(f"{self!r} has no port or quantity '{name}'. {suggestion(name, known)}")
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            """A misspelt quantity is refused. Only a user's own class may have attributes that we do not know."""
+            kind = type(self)
+            if name.startswith("_") or name == "name" or hasattr(kind, name) or not _is_ours(kind):
+                object.__setattr__(self, name, value)
+            else:
+                self.set(**{name: value})
+
+
+def _is_ours(unit_type: type) -> bool:
+    return unit_type.__module__.startswith(__name__.removesuffix("parts.unit"))
+
+
+def _declared(unit_type: type, kind: type) -> dict[str, Any]:
+    """A class's ports, quantities or options, with those of its bases first."""
+    return _declared_once(unit_type, kind)
+
+
+@cache
+def _declared_once(unit_type: Any, kind: Any) -> dict[str, Any]:
+    attributes = {name: value for base in reversed(unit_type.__mro__) for name, value in vars(base).items()}
+    return {name: value for name, value in attributes.items() if isinstance(value, kind)}

@@ -1,0 +1,1 @@
+"""Units that carry, divide, join and hold streams."""

@@ -1,0 +1,106 @@
+"""Vessels of the water and steam cycle."""
+
+from __future__ import annotations
+
+from ...solver.expressions.checks import Check, Checks
+from ...solver.expressions.expression import between, minimum
+from ..parts.ports import Inlet, Outlet
+from ..parts.quantities import Parameter, Variable
+from ..parts.stream import dryness, require_boiling
+from ..parts.unit import Equations, Guesses, Unit, roughly
+from .pipes import Mixer, junction
+
+
+class FeedWaterTank(Mixer):
+    """A deaerator. It draws as much steam as brings all its inflows to the boil, at the pressure of that steam."""
+
+    def equations(self) -> Equations:
+        b = self.outlet
+        require_boiling(b)
+        yield from super().equations()
+        yield "boiling", b.h == b.fluid.h_px(b.p, 0)
+
+    def checks(self) -> Checks:
+        return self.outlet.fluid._saturation_checks(self.outlet.p)
+
+
+class Drum(Unit):
+    """Parts the mixture from the evaporator into saturated steam and water. The feed makes up for the steam."""
+
+    feed, riser, steam, downcomer = Inlet(phase="liquid"), Inlet(), Outlet(), Outlet()
+    circulation_ratio = Parameter("riser flow over steam flow", low=1)
+
+    def equations(self) -> Equations:
+        steam = self.steam
+        require_boiling(steam)
+        yield from junction([self.feed, self.riser], [self.downcomer, steam])
+        for port in (self.feed, self.riser, self.downcomer):
+            yield f"{port.name} pressure", port.p == steam.p
+        yield "dry steam", steam.h == steam.fluid.h_px(steam.p, 1)
+        yield "boiling water", self.downcomer.h == steam.fluid.h_px(steam.p, 0)
+        yield "circulation", self.riser.m == self.circulation_ratio * steam.m
+
+    def checks(self) -> Checks:
+        return self.steam.fluid._saturation_checks(self.steam.p)
+
+    def guesses(self) -> Guesses:
+        yield self.riser.h == self.steam.fluid.h_px(self.steam.p, 1.1 / self.circulation_ratio)
+
+
+class Separator(Unit):
+    """Drains the water from wet steam. Dry steam passes unchanged."""
+
+    inlet, vapour, liquid = Inlet(), Outlet(), Outlet()
+    efficiency = Parameter("share of the liquid that it removes", low=0, high=1, default=1)
+
+    def equations(self) -> Equations:
+        a, vapour, liquid = self.inlet, self.vapour, self.liquid
+        require_boiling(a)
+        drained = self.efficiency * (1 - a.fluid.x_ph(a.p, a.h))
+        yield "mass", a.m == vapour.m + liquid.m
+        yield "drain", liquid.m == drained * a.m
+        yield "boiling water", liquid.h == a.fluid.h_px(a.p, 0)
+        yield "energy", vapour.h == (a.h - drained * liquid.h) / (1 - drained)
+        yield "vapour pressure", vapour.p == a.p
+        yield "liquid pressure", liquid.p == a.p
+
+    def checks(self) -> Checks:
+        a = self.inlet
+        yield from a.fluid._saturation_checks(a.p)
+        yield Check(
+            dryness(a, 1) >= 1e-6, "its inlet is all liquid, at {T:.5g} °C. Heat it, or lower its pressure.", T=a.T
+        )
+
+
+class Attemperator(Unit):
+    """Sprays water into steam to keep it from exceeding `T_max`. Cooler steam passes unchanged."""
+
+    inlet, spray, outlet = Inlet(phase="vapour"), Inlet(phase="liquid"), Outlet()
+    T_max = Parameter("set point", "°C")
+    spray_fraction = Variable("spray over outlet flow")
+
+    def equations(self) -> Equations:
+        a, spray, b = self.inlet, self.spray, self.outlet
+        yield "mass", b.m == a.m + spray.m
+        yield "pressure", b.p == a.p
+        yield "control", b.h == minimum(a.h, b.fluid.h_pT(b.p, self.T_max))
+        yield "energy", self.spray_fraction == (a.h - b.h) / (a.h - spray.h)
+        yield "spray", spray.m == self.spray_fraction * b.m
+
+    def checks(self) -> Checks:
+        spray, b = self.spray, self.outlet
+        yield Check(
+            spray.p >= b.p,
+            "the spray, at {spray:.5g} bar, cannot enter steam at {steam:.5g} bar. Take it from after the feed pump.",
+            spray=spray.p,
+            steam=b.p,
+        )
+        yield Check(
+            dryness(b, 1) >= 1 - 1e-9,
+            "the steam would leave wet or as water, at {T:.5g} °C. Raise T_max above the boiling point.",
+            T=b.T,
+        )
+
+    def guesses(self) -> Guesses:
+        yield self.outlet.T == self.T_max
+        yield roughly(self.inlet.T == self.T_max + between(5, 80))
