@@ -23,13 +23,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(arguments: argparse.Namespace) -> int:
-    from ..flowsheet import StodolaError
+    from ..core.errors import StodolaError
+    from ..core.wording import Interface, worded_for
     from . import commands
     from .writing import check_files, tell
 
     try:
-        check_files(arguments)
-        status: int = getattr(commands, arguments.command)(arguments)
+        with worded_for(Interface.COMMAND):
+            check_files(arguments)
+            status: int = getattr(commands, arguments.command)(arguments)
     except StodolaError as error:
         tell("stodola: error", [str(error)])
         return 2 if error.bad_input else 1

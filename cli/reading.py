@@ -118,7 +118,7 @@ def series(arguments: Namespace) -> dict[str, Any]:
                 else:
                     found[name] = read_series(paths, unit=unit, **options)
             except SpecificationError as error:
-                if "(--" in str(error) and arguments.last_series != name:
+                if re.search(r" --\w", str(error)) and arguments.last_series != name:
                     error.args = (f"{error} Put the option right after the files of {flag}.",)
                 raise
     if arguments.reading and not found:

@@ -16,7 +16,6 @@ import numpy as np
 from ..flowsheet import SpecificationError
 from ..flowsheet.files.stored_solution import holds_solution
 from .parser import SERIES
-from .terms import in_command_terms
 
 
 def _print(text: str, stream: TextIO) -> None:
@@ -45,7 +44,7 @@ def show_json(content: Any) -> None:
 
 def tell(kind: str, messages: Iterable[str]) -> None:
     for message in messages:
-        _print(f"{kind}: {in_command_terms(message)}", sys.stderr)
+        _print(f"{kind}: {message}", sys.stderr)
 
 
 def check_files(arguments: Namespace) -> None:

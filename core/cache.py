@@ -4,12 +4,13 @@ import contextlib
 import io
 import logging
 import os
-import sys
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from platformdirs import user_cache_path
+
+from .writing import write_atomically
 
 Arrays = dict[str, np.ndarray]
 
@@ -21,19 +22,7 @@ def announce(message: str) -> None:
 
 def cache_folder() -> Path:
     """`STODOLA_CACHE`, or the platform's usual place for caches."""
-    if chosen := os.environ.get("STODOLA_CACHE"):
-        return Path(chosen)
-    if base := os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA"):
-        return Path(base) / "stodola"
-    return Path(os.path.expanduser("~")) / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "stodola"
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """Replace a file in one step, so that no reader ever sees half of it."""
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".partial-") as folder:
-        partial = Path(folder) / path.name
-        partial.write_bytes(content)
-        os.replace(partial, path)
+    return Path(os.environ.get("STODOLA_CACHE") or user_cache_path("stodola", appauthor=False))
 
 
 def cached_arrays(key: str, build: Callable[[], Arrays]) -> Arrays:

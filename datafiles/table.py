@@ -14,6 +14,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from ..core.errors import SpecificationError
+from ..core.wording import option
 from .cells import Exact, Percentage, is_missing, is_number, is_unit, is_value, split_header, to_number, unescaped
 from .textfile import decode, read_bytes
 from .workbook import MOST_CELLS, Row, read_workbook
@@ -26,15 +27,6 @@ _WIDEST = 16_384  # columns, as in Excel
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum(?:me|a)?|gesamt|razem)\W*")
 _STATISTIC = re.compile(r"(?i)(?:mean|average|mittel(?:wert)?|(?:min|max)(?:imum)?)\W*")  # or the name of a point
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$|#+$)")  # not an error of Excel's
-
-
-def option(name: str, value: object) -> str:
-    """An option as it is typed in Python, and as a flag."""
-    flag = name.replace("_", "-")
-    if isinstance(value, bool):
-        return f"{name}={value} (--{'' if value else 'no-'}{flag})"
-    typed = value if re.fullmatch(r"\w[\w./-]*", str(value)) else f'"{value}"'
-    return f"{name}={value!r} (--{flag} {typed})"
 
 
 @dataclass(frozen=True)

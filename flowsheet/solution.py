@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.errors import SpecificationError, UnknownNameError
+from ..core.wording import worded
 from ..units.parts.stream import STATE
 from .solving.derivatives import sensitivity
 from .solving.off_design import route_from
@@ -221,7 +222,11 @@ class Solution:
         definition = self._plant.load_curve
         if definition is None:
             raise SpecificationError(
-                "This plant has no load curve. Set plant.load_curve = LoadCurve(...), or use sweep()."
+                "This plant has no load curve. "
+                + worded(
+                    "Set plant.load_curve = LoadCurve(...), or use sweep().",
+                    command="Add a [load_curve] table, or use stodola sweep.",
+                )
             )
         fractions = definition.loads() if loads is None else np.array(list(loads), dtype=float)
         inputs = {definition.quantity: fractions * self._design.value(definition.quantity)}

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..core.errors import SpecificationError, suggestion
 from ..core.measures import KELVIN
+from ..core.wording import worded
 from .backend import Backend
 from .base import Fluid
 from .gases.fuels import GasFuel, wood
@@ -106,8 +107,8 @@ def unknown_fluid(name: str, others: Iterable[str] = ()) -> SpecificationError:
     return SpecificationError(
         f"There is no fluid '{name}'. {suggestion(name, [*own, *names.values(), *names], 0.75)}".rstrip()
         + f" Use any pure CoolProp fluid, one of {', '.join(own)}, or the path of a fitted fluid. "
-        "Write a glycol or a brine as 'INCOMP::MEG-30%', or fit it to its data sheet with fit_fluid. "
-        "No other mixtures are supported."
+        "Write a glycol or a brine as 'INCOMP::MEG-30%', or fit it to its data sheet with "
+        f"{worded('fit_fluid', file='stodola fit')}. No other mixtures are supported."
     )
 
 

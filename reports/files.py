@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from ..core.cache import write_atomically
 from ..core.errors import SpecificationError
+from ..core.writing import write_atomically
 
 
 class Target:

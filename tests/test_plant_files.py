@@ -411,7 +411,7 @@ def test_what_is_missing_is_named(tmp_path):
 def test_a_file_is_replaced_only_when_asked_and_never_by_half(tmp_path, monkeypatch):
     path, plant = tmp_path / "plant.toml", load_plant(EXAMPLE)
     path.write_text("mine")
-    with pytest.raises(SpecificationError, match="exists already.*--force"):
+    with pytest.raises(SpecificationError, match="exists already.*overwrite=True"):
         save_plant(plant, path)
 
     def full(*paths):

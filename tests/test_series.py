@@ -140,7 +140,7 @@ def test_workbooks(read):
     assert_clean(read(book(Data=[["date", *header], *ending])))
     assert_clean(read(book(Data=[header, *([43889 + i / 24, v] for i, v in enumerate(LOAD))])))
     two = book(Old=[header, *rows[:5]], New=[header, *rows])
-    with pytest.raises(SpecificationError, match=r"'Old', 'New'.*--sheet Old"):
+    with pytest.raises(SpecificationError, match=r"'Old', 'New'.*sheet='Old'"):
         read(two)
     assert_clean(read(two, sheet="New"))
 
@@ -262,7 +262,7 @@ def test_duplicates_are_resolved_only_on_request(read):
 
 def test_day_or_month_first(read):
     early, late = (table(row="{t:%d/%m/%Y %H:%M},{v}", times=times) for times in (HOURS[48:], HOURS[:48]))
-    with pytest.raises(SpecificationError, match=r"a.csv, line 2: '01/03/2020 00:00'.*day_first=True \(--day-first\)"):
+    with pytest.raises(SpecificationError, match=r"a.csv, line 2: '01/03/2020 00:00'.*day_first=True"):
         read(early)
     assert read(early, day_first=True).index[0] == pd.Timestamp("2020-03-01")
     assert read(early, day_first=False).index[0] == pd.Timestamp("2020-01-03")
@@ -271,7 +271,7 @@ def test_day_or_month_first(read):
 
 @pytest.mark.parametrize(("header", "row"), [("Last [kW]", "{c}"), ("", "{v}"), ("hour;load", "{h};{c}")])
 def test_values_with_no_dates_need_a_start(read, header, row):
-    with pytest.raises(SpecificationError, match="has no date.*--start 2019-01-01"):
+    with pytest.raises(SpecificationError, match="has no date.*start='2019-01-01'"):
         read(table(header, row))
     assert_clean(read(table(header, row), start="2020-02-28"))
 

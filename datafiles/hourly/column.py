@@ -10,8 +10,9 @@ import numpy as np
 
 from ...core.errors import SpecificationError, suggestion
 from ...core.measures import convert
+from ...core.wording import option
 from ..cells import ENERGY, split_header
-from ..table import Sheet, option
+from ..table import Sheet
 
 _PRICE = re.compile(rf"(?P<money>[^/]*?)\s*(?:/|\bper )\s*(?P<energy>{ENERGY})", re.IGNORECASE)
 _CENTS = re.compile(

@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.errors import SpecificationError
+from ...core.wording import option, worded
 from ..cells import is_missing, split_header
-from ..table import Sheet, option, read_sheet
+from ..table import Sheet, read_sheet
 from .clock import DAY, HOUR, Clock, clock_of, moment, steady, written
 from .column import choose_column, currency, heading, in_unit, is_energy, on_money, own_unit
 from .timestamps import Layout, Times, by_hour, find_layout, is_day_first, read_stamps, read_times
@@ -360,7 +361,7 @@ def _first_offset(part: _Part) -> int:
 
 def _ways(name: str) -> str:
     first, second, third = _CHOICES[name]
-    return f"{option(name, first)}, {second!r} or {third!r}"
+    return f"{option(name, first)}, " + worded(f"{second!r} or {third!r}", command=f"{second} or {third}")
 
 
 def _in_all(count: int, what: str) -> str:

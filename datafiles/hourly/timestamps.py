@@ -12,8 +12,9 @@ from functools import lru_cache
 import numpy as np
 
 from ...core.errors import SpecificationError
+from ...core.wording import option
 from ..cells import is_missing, is_number, split_header, to_number
-from ..table import Sheet, option
+from ..table import Sheet
 from .clock import DAY, EPOCH, HOUR, change_days
 
 _MONTHS = (

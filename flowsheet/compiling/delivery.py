@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 
+from ...core.wording import setting
 from ...solver.expressions.checks import Check
 from ...units import Condenser, Cooler, GasEngine, HeatExchanger, Sink, Unit
 from ..building.connection import Endpoint
@@ -62,6 +63,6 @@ def too_cold_to_sell(units: Mapping[str, Unit], guessed: Collection[str]) -> Ite
         if name in guessed and isinstance(unit, Condenser):
             message = (
                 "its duty counts as delivered heat, though it warms its water to only {T:.3g} °C. "
-                "Give it useful=False if that is waste heat, or useful=True if not."
+                f"Give it {setting('useful', False)} if that is waste heat, or {setting('useful', True)} if not."
             )
             yield name, Check(unit.cold_out.T >= _LUKEWARM, message, error=None, T=unit.cold_out.T)

@@ -9,6 +9,7 @@ from typing import Any
 from networkx.utils import UnionFind
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
+from ...core.wording import setting, worded
 from ...properties import Fluid, Gas
 from ...units import Unit
 from ...units.parts.ports import Shaft
@@ -36,7 +37,8 @@ def _own_attributes(unit: Unit) -> list[Any]:
 class Layout:
     def __init__(self, name: str, units: Mapping[str, Unit], connections: Mapping[str, Connection]) -> None:
         if not units:
-            raise SpecificationError(f"The plant '{name}' has no units. Add some with plant.add(...).")
+            way_out = worded("Add some with plant.add(...)", file="Add a [units] table")
+            raise SpecificationError(f"The plant '{name}' has no units. {way_out}.")
         self.name = name
         self.units = {name: unit._copy() for name, unit in units.items()}
         self.streams = {name: c for name, c in connections.items() if not c.is_shaft}
@@ -135,7 +137,8 @@ class Layout:
             sources = [(s, f) for s in circuit for f in (made.get(s), named.get(s)) if f]
             if not sources:
                 raise SpecificationError(
-                    f"No fluid is named for {_listed(circuit)}. Give one of them a fluid, as in fluid='Water'."
+                    f"No fluid is named for {_listed(circuit)}. "
+                    f"Give one of them a fluid, as in {setting('fluid', 'Water')}."
                 )
             _require_alike(sources, lambda fluid: fluid._family)
             self.circuits |= dict.fromkeys(circuit, circuit[0])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import SpecificationError
+from ...core.wording import freeing
 from ...solver.expressions.checks import Check, verbatim
 from ...solver.expressions.expression import Expr
 from ...solver.expressions.tape import building
@@ -63,7 +64,8 @@ class Model:
         return Check(
             abs(closure.gap) <= 0,
             f"The paths through {verbatim(owners)} form a loop, and what is given along it misses closing by "
-            f"{{gap:.4g}}{': ' * bool(given)}{given}. Make the paths agree, or free one value by setting it to None.",
+            f"{{gap:.4g}}{': ' * bool(given)}{given}. "
+            f"Make the paths agree, or free one value by setting it to {freeing()}.",
             error=SpecificationError,
             gap=abs(closure.gap),
             **{f"v{i}": symbol for i, symbol in enumerate(closure.symbols)},

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from ...core.errors import SpecificationError, StodolaError, UnknownNameError
+from ...core.wording import setting
 from ...properties import Fluid
 from ...solver.expressions.checks import Check, verbatim
 from ...solver.expressions.expression import Equation, Expr, Symbol, inside, where, wrap
@@ -92,9 +93,12 @@ class Trace:
     def _figure(self, name: str) -> Expr:
         if name not in self.figures:
             needs_heat = "heat" not in self.figures and name.startswith(("heat", "cop", "power_to_heat"))
+            way_out = (
+                f" To count heat as delivered, add a HeatConsumer, or give an exchanger {setting('useful', True)}."
+            )
             raise UnknownNameError(
                 f"This plant has no '{name}'. Its summary holds: {', '.join(self.figures) or 'nothing'}."
-                + " To count heat as delivered, add a HeatConsumer, or give an exchanger useful=True." * needs_heat
+                + (way_out if needs_heat else "")
             )
         return self.figures[name]
 

@@ -9,6 +9,7 @@ from typing import Any
 from ... import units as library
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...core.measures import to_plant_units
+from ...core.wording import Interface, worded_for
 from ...properties import Backend, Fluid, fluid
 from ...units import Option, Unit
 from ...units.parts.curve import Curve
@@ -90,6 +91,7 @@ def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
+@worded_for(Interface.FILE)
 def read_plant(
     document: Entry, variant: str | None, units: Iterable[type[Unit]], fluids: Iterable[Backend | Fluid]
 ) -> Flowsheet:

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...core.cache import write_atomically
 from ...core.errors import SpecificationError
+from ...core.wording import worded
+from ...core.writing import write_atomically
 from ...datafiles.textfile import LARGEST_FILE
 
 WIDTH = 110
@@ -79,7 +80,8 @@ def write_text(path: str | os.PathLike[str], text: str, overwrite: bool) -> None
         raise SpecificationError(f"{path} is a folder or a device. Give the name of a file, such as 'plant.toml'.")
     if os.path.lexists(path) and not overwrite:
         raise SpecificationError(
-            f"{path} exists already. Choose another name, or replace it with --force (in Python, overwrite=True)."
+            f"{path} exists already. Choose another name, or replace it with "
+            f"{worded('overwrite=True', command='--force')}."
         )
     try:
         write_atomically(Path(os.path.realpath(path)), content)

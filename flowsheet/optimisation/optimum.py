@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError
 from ...core.measures import to_plant_units
+from ...core.wording import worded
 from ...units.parts.quantities import Design, Variable
 from ..compiling.model import Model
 from ..compiling.specifications import Specifications
@@ -150,7 +151,8 @@ def _load_points(
     if not hasattr(points, "keys") or not len(list(points)):
         raise SpecificationError("points takes columns like a sweep's, such as {'load': [1, 0.7, 0.4]}.")
     if "load" in points and curve is None:
-        raise SpecificationError("This plant has no load curve. Set plant.load_curve, or name inputs in points.")
+        way_out = worded("Set plant.load_curve, or name inputs in points", file="Add a [load_curve] table")
+        raise SpecificationError(f"This plant has no load curve. {way_out}.")
     scaled = layout.resolve(curve.quantity) if curve and "load" in points else None
     names = {typed: scaled if scaled and typed == "load" else layout.resolve(typed) for typed in points}
     kinds = {typed: _LOAD if typed == "load" else layout.variables[n] for typed, n in names.items()}

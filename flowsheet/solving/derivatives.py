@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core.errors import ConvergenceError, SpecificationError, suggestion
+from ...core.wording import freeing
 from ...solver.expressions.expression import Expr
 from ...solver.function import Function
 from ..compiling.model import Model, model_of
@@ -76,7 +77,7 @@ def with_inputs(model: Model, names: Iterable[str]) -> Model:
         if stuck := sorted(wanted.intersection(tied)):
             raise SpecificationError(
                 f"{stuck[0]} cannot change alone: it lies on a loop of given values that must close. "
-                "Free another value on that loop by setting it to None."
+                f"Free another value on that loop by setting it to {freeing()}."
             )
     if not model.well_posed:
         raise SpecificationError(f"The plant is well posed only while {', '.join(sorted(woken))} keeps its value.")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import ConvergenceError, PropertyRangeError, SpecificationError, StodolaError
+from ...core.wording import freeing, worded
 from ...solver.structure.blocks import Block, Conflict, Gap
 from ...solver.system import Outcome
 from ...units import Source
@@ -67,11 +68,13 @@ def _conflict(model: Model, conflict: Conflict, defaulted: frozenset[str], chang
     ]
     some = "one" if conflict.excess == 1 else conflict.excess
     if model.mode.off_design:
-        way_out = f"Name {some} of them in free=[...], or mark as Design(...) what holds only at the design point."
+        in_free = worded("in free=[...]", command="with --free (for a curve, under free in [load_curve])")
+        design = worded("Design(...)", file="{ design = ... }")
+        way_out = f"Name {some} of them {in_free}, or mark as {design} what holds only at the design point."
         if likely := [name for name in typed if name not in changed and _is_inner_state(model, name)]:
             way_out += f" Look first at {_listed(likely, 8)}."
     else:
-        way_out = f"Remove {some} of them; setting a value to None also takes away a default."
+        way_out = f"Remove {some} of them; setting a value to {freeing()} also takes away a default."
     where = "Off-design there is" if model.mode.off_design else "There is"
     return f"{where} {_count(conflict.excess)} too many. In conflict: {'; '.join(parts)}. {way_out}"
 

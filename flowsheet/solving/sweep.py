@@ -8,6 +8,7 @@ import uuid
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -211,7 +212,9 @@ def _results(job: Job, batches: Iterator[np.ndarray], workers: int, executor: Ex
     with contextlib.nullcontext(executor) if executor else ThreadPoolExecutor(workers) as pool:
         try:
             for batch in batches:
-                pending.append(pool.submit(job, batch) if executor else pool.submit(job, batch, stop))
+                pending.append(
+                    pool.submit(job, batch) if executor else pool.submit(copy_context().run, job, batch, stop)
+                )
                 if len(pending) >= (_IN_FLIGHT if executor else 2 * workers):
                     yield _awaited(pending.popleft())
             while pending:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError, suggestion
 from ...core.measures import convert
+from ...core.wording import renaming
 from ...datafiles.table import Sheet, read_sheet
 
 
@@ -139,8 +140,8 @@ def read_data_sheet(
             fault = "has no unit that is known" if unit is None else f"is a second column for {name}"
             raise SpecificationError(
                 f"{sheet.source}: '{header}' {fault}. Rename it as "
-                f"columns={{'{header}': '{name} [{COLUMNS[name].unit}]'}} "
-                f"with its true unit, or leave it out with columns={{'{header}': None}}."
+                f"{renaming(header, f'{name} [{COLUMNS[name].unit}]')} "
+                f"with its true unit, or leave it out with {renaming(header, None)}."
             )
         else:
             found[name] = i, unit
@@ -154,7 +155,7 @@ def read_data_sheet(
             raise SpecificationError(
                 f"{sheet.source} has no column for {name}; it has {', '.join(map(repr, sheet.header))}. "
                 f"Head one '{name} [{COLUMNS[name].unit}]', or rename it with "
-                f"columns={{'its header': '{name} [unit]'}}."
+                f"{renaming('its header', f'{name} [unit]')}."
             )
     if "nu" in columns:
         columns.setdefault("mu", columns.pop("nu") * columns["rho"])

@@ -13,6 +13,7 @@ from numpy.polynomial import polynomial
 
 from ...core.errors import SpecificationError
 from ...core.measures import KELVIN, to_plant_units
+from ...core.wording import argument
 from .datasheet import DataSheet, read_data_sheet
 from .fitted import FittedFluid
 from .gibbs import T_SCALE, Correlation, Model, Vapour, horner
@@ -61,7 +62,7 @@ def fit_fluid(
         model = _fit_liquid(name, table)
     elif missing:
         raise SpecificationError(
-            f"{name} is a working fluid, so the fit also needs {', '.join(f'{key}=' for key in missing)}."
+            f"{name} is a working fluid, so the fit also needs {', '.join(map(argument, missing))}."
         )
     else:
         M, Tc, pc = (to_plant_units(value, unit, key) for key, (value, unit) in constants.items())

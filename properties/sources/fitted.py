@@ -10,8 +10,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...core.cache import write_atomically
 from ...core.errors import SpecificationError
+from ...core.wording import worded
+from ...core.writing import write_atomically
 from ...datafiles.textfile import read_text
 from ...solver.expressions.expression import Expr, inside, where
 from ..splines.sampled_fluid import TabulatedFluid
@@ -98,7 +99,8 @@ def load_fluid(path: str | os.PathLike[str]) -> FittedFluid:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
         fault = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise SpecificationError(
-            f"{path} is not a fitted fluid ({fault}). Make one from a data sheet with fit_fluid(sheet).save(path)."
+            f"{path} is not a fitted fluid ({fault}). Make one from a data sheet with "
+            f"{worded('fit_fluid(sheet).save(path)', file='stodola fit')}."
         ) from None
 
 

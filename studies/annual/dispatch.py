@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.progress import progress
+from ...core.wording import worded
 from ..milp.programme import Programme, TimeLimitError
 
 
@@ -144,7 +145,8 @@ def optimal(task: Task, costs: Costs, search: Search) -> Schedule:
                 raise TimeLimitError(
                     f"The optimal dispatch reached its time limit of {search.time_limit:g} s without a proved optimum. "
                     f"It had planned {start:,} of {hours:,} hours, and the next plan has {gap}. "
-                    "Allow a wider gap with a shorter horizon, such as 0.02 and 24, or raise time_limit.",
+                    "Allow a wider gap with a shorter horizon, such as 0.02 and 24, or raise "
+                    f"{worded('time_limit', command='--time-limit')}.",
                     error.gap,
                 ) from None
             parts.append(plan[:kept])

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ...core.errors import InfeasibleError, SpecificationError, StodolaError
+from ...core.wording import argument, option, worded
 from ...flowsheet import Flowsheet, Solution
 from ...flowsheet.solving.off_design import route_from
 from ..heat_following import freed_by_heat, freed_by_temperatures, network_of
@@ -15,10 +16,12 @@ from .conditions import Conditions
 
 FIGURES = ("power_gross", "power_net", "fuel")
 
-_KEEP_IT_FIXED = "keep the design's temperatures with network='fixed' (--network fixed)."
-_NAME_THE_NETWORK = f"Name its streams in Python, as network=('supply', 'return'), or {_KEEP_IT_FIXED}"
 _FAR_ABOVE = 20.0  # K over the design's supply temperature
 _SAMPLE = 12  # points that are tried first, because a point without a solution costs a thousand with one
+
+
+def _keep_it_fixed() -> str:
+    return f"keep the design's temperatures with {option('network', 'fixed')}."
 
 
 class Operation:
@@ -44,9 +47,12 @@ class Operation:
         self.outputs = list(dict.fromkeys([*(name for name in FIGURES if name in summary), *outputs]))
         if free is None:
             if plant.load_curve is None:
+                way_out = worded(
+                    "Set its load curve, as plant.load_curve = LoadCurve('heat', free=['live.m'], minimum=0.4)",
+                    file="Add a [load_curve] table",
+                )
                 raise SpecificationError(
-                    f"{plant.name} does not say which input follows the load. Set its load curve, as "
-                    "plant.load_curve = LoadCurve('heat', free=['live.m'], minimum=0.4), or give free=."
+                    f"{plant.name} does not say which input follows the load. {way_out}, or give {argument('free')}."
                 )
             free = freed_by_heat(plant, plant.load_curve)
         self._free = list(free)
@@ -57,7 +63,9 @@ class Operation:
             raise SpecificationError("The dispatch sets heat, so it cannot be among the inputs. Give it as load.")
         self.notes: list[str] = []
         if network is None:
-            network = network_of(design, _NAME_THE_NETWORK)
+            network = network_of(
+                design, f"Name its streams in Python, as network=('supply', 'return'), or {_keep_it_fixed()}"
+            )
             if design[f"{network[0]}.x"] > 0:
                 network = "fixed"
                 self.notes.append("The plant delivers steam, so it keeps the temperatures of its design.")
@@ -70,9 +78,9 @@ class Operation:
             raise SpecificationError(f"network is {network!r}. Give the streams as ('supply', 'return'), or 'fixed'.")
         supply, back = network
         resolve = self.design._design.model.layout.resolve
-        for stream, option in ((supply, "T_supply"), (back, "T_return")):
+        for stream, keyword in ((supply, "T_supply"), (back, "T_return")):
             if resolve(f"{stream}.T") in map(resolve, self._inputs):
-                raise SpecificationError(f"inputs holds a temperature of the network. Give it as {option}.")
+                raise SpecificationError(f"inputs holds a temperature of the network. Give it as {keyword}.")
         rise = conditions.T_supply - conditions.T_return
         if series:
             # The boilers after it finish the heating, so it takes its design flow, or all the water if that is less.
@@ -86,7 +94,7 @@ class Operation:
             route_from(self.design._design, ("heat", *self._inputs), tuple(self._free))
         except SpecificationError as error:
             raise SpecificationError(
-                f"If the plant cannot follow the network's temperatures, {_KEEP_IT_FIXED} {error}"
+                f"If the plant cannot follow the network's temperatures, {_keep_it_fixed()} {error}"
             ) from None
 
     def at(self, heat: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
@@ -143,5 +151,5 @@ class Operation:
         return [
             f"In {far.sum():,} hours the plant heats the water more than {_FAR_ABOVE:g} K above its design's "
             f"{self._T_design:.4g} °C, up to {T.max():.4g} °C. Check that it can. Give your network's temperatures, "
-            f"or {_KEEP_IT_FIXED}"
+            f"or {_keep_it_fixed()}"
         ]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from ...core.errors import SpecificationError
+from ...core.wording import flag, worded
 from ...flowsheet import Flowsheet, Solution
 from ...flowsheet.solution import names_of
 from ...properties import fluid
@@ -161,7 +162,7 @@ def year(
         listed = " and ".join(f"{name} {price:g}" for name, price in assumed.items())
         notes.append(f"Assumed as at Krosno in 2019, in PLN/MWh: {listed}.")
     if assumed and conditions.currency not in (None, "PLN"):
-        options = " and ".join(f"{name} (--{name.replace('_', '-')})" for name in assumed)
+        options = " and ".join(worded(name, command=flag(name)) for name in assumed)
         warnings.append(
             f"The prices are in {conditions.currency}, but a fuel's price is assumed in PLN, so the cost mixes the "
             f"two. Give {options} in {conditions.currency}/MWh."

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.wording import argument
 from .least_squares import Evaluation, Minimum, Spread, Unknowns, minimise
 from .prediction import Predictor
 
@@ -160,7 +161,10 @@ class Estimates:
         if (resting := best.at_limit & ~self.undetermined).any():
             yield f"{', '.join(names[resting])} came to rest on a bound, so the intervals are only a guide."
         if self._no_scatter:
-            yield "No values are left over to estimate the scatter, so there are no intervals. Give uncertainty=."
+            yield (
+                "No values are left over to estimate the scatter, so there are no intervals. "
+                f"Give {argument('uncertainty')}."
+            )
         if self._widening > 1:
             yield (
                 f"The residuals are {self._widening:.3g} times as large as the uncertainties allow, and the intervals "

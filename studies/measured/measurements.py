@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...core.measures import convert, is_quantity, to_plant_units
+from ...core.wording import renaming
 from ...datafiles.cells import Percentage, is_missing, is_number, is_unit, split_header
 from ...datafiles.table import Sheet, read_sheet
 from ...flowsheet.compiling.layout import Layout
@@ -149,7 +150,7 @@ def read_points(data: Any, layout: Layout, renamed: Mapping[str, str | None], **
         except UnknownNameError as error:
             if meant != header or re.search(r"\w\.[^\W\d]", bare):
                 raise UnknownNameError(
-                    f"{source}, column '{header}': {error} To leave it out, give columns={{'{header}': None}}."
+                    f"{source}, column '{header}': {error} To leave it out, give {renaming(header, None)}."
                 ) from None
             unused.append(header)
             continue
@@ -161,7 +162,7 @@ def read_points(data: Any, layout: Layout, renamed: Mapping[str, str | None], **
     if not found:
         raise SpecificationError(
             f"{source} has no column named like a quantity; it has {', '.join(map(repr, headers[:12]))}. Head them "
-            "like 'live.T [°C]', or rename them with columns={'its header': 'live.T [°C]'}."
+            f"like 'live.T [°C]', or rename them with {renaming('its header', 'live.T [°C]')}."
         )
     if unused:
         notes.append(f"{source}: these columns name no quantity, and were left out: {', '.join(unused)}.")

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from ...core.errors import InfeasibleError
+from ...core.wording import setting
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, maximum
 from ..parts.ports import Port
@@ -95,7 +96,7 @@ class Surface(Unit):
             yield from self._well_divided()
         labels = [point.label for point in profile.landmarks]
         way_out = (
-            "It cannot be built; allow_crossing=True lets it pass."
+            f"It cannot be built; {setting('allow_crossing', True)} lets it pass."
             if self.allow_crossing
             else "Change the temperatures or flows given around it, or give its pinch in place of one."
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ...core.errors import SpecificationError
 from ...core.measures import to_plant_units
+from ...core.wording import literal
 from ...solver.expressions.expression import Expr
 from .curve import Curve
 
@@ -126,6 +127,8 @@ class Option:
                 return choice
         span = self.choices
         valid = (
-            f"a whole number from {span[0]} to {span[-1]}" if isinstance(span, range) else " or ".join(map(repr, span))
+            f"a whole number from {span[0]} to {span[-1]}"
+            if isinstance(span, range)
+            else " or ".join(map(literal, span))
         )
         raise SpecificationError(f"{name} is {value!r}. Give {valid}.")
