@@ -2,15 +2,16 @@
 
 import itertools
 import math
-import os
+import signal
+import threading
 
 import numpy as np
 import pytest
-import scipy.optimize
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stodola.flowsheet import ConvergenceError, InfeasibleError, SpecificationError
+from stodola.studies.milp import highs
 from stodola.studies.milp.programme import Programme, TimeLimitError
 
 
@@ -72,23 +73,6 @@ def test_a_stop_with_no_solution_is_no_optimum():
     assert stop.value.gap == math.inf
 
 
-def test_a_stop_with_a_solution_gives_its_gap(monkeypatch):
-    programme, cost = market_split()
-    milp, seen = scipy.optimize.milp, []
-
-    def until_a_solution(*arguments, options, **others):
-        """A slow machine gets longer."""
-        while not seen or seen[-1].x is None:
-            limit = options["time_limit"] * 2 ** len(seen)
-            seen.append(milp(*arguments, options=options | {"time_limit": limit}, **others))
-        return seen[-1]
-
-    monkeypatch.setattr(scipy.optimize, "milp", until_a_solution)
-    with pytest.raises(TimeLimitError, match=r"without a proved optimum. The gap is still [\d.]+ %") as stop:
-        programme.minimize(cost, time_limit=0.1)
-    assert stop.value.gap == pytest.approx(1 - 100 / seen[-1].fun)
-
-
 @pytest.mark.parametrize("number", [math.nan, 1e30])
 def test_a_bad_number_is_not_called_infeasible(number):
     programme = Programme()
@@ -103,16 +87,40 @@ def test_a_chained_comparison_is_refused():
         _ = 1 <= Programme().variables() <= 2
 
 
-def test_the_solver_is_neither_trusted_nor_heard(monkeypatch, capfd):
-    def faulty(*arguments, **options):
-        os.write(1, b"HighsMipSolverData::run();\nprogress, ")
-        return scipy.optimize.OptimizeResult(status=0, x=np.array([0.0, 1.0]))
+def test_a_stop_with_a_solution_gives_its_gap(monkeypatch, capfd):
+    programme, cost = market_split()
+    minimum, seen = highs.minimum, []
 
-    monkeypatch.setattr(scipy.optimize, "milp", faulty)
+    def until_a_solution(costs, *arguments, time_limit, **options):
+        """A slow machine gets longer."""
+        while not seen or seen[-1][1].x is None:
+            seen.append((costs, minimum(costs, *arguments, time_limit=time_limit * 2 ** len(seen), **options)))
+        return seen[-1][1]
+
+    monkeypatch.setattr(highs, "minimum", until_a_solution)
+    with pytest.raises(TimeLimitError, match=r"without a proved optimum. The gap is still [\d.]+ %") as stop:
+        programme.minimize(cost, time_limit=0.1)
+    costs, found = seen[-1]
+    assert stop.value.gap == pytest.approx(1 - 100 / (costs @ found.x))
+    assert tuple(capfd.readouterr()) == ("", "")
+
+
+def test_ctrl_c_stops_a_search():
+    """Left alone, it would run into its time limit."""
+    programme, cost = market_split()
+    threads = set(threading.enumerate())
+    timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        programme.minimize(cost, time_limit=3600)
+    timer.join()
+    assert set(threading.enumerate()) <= threads
+
+
+def test_the_solver_is_not_trusted(monkeypatch):
+    monkeypatch.setattr(highs, "minimum", lambda *_, **__: highs.Found(highs.OPTIMAL, np.array([0.0, 1.0]), 0.0))
     programme = Programme()
     x = programme.binaries()
     programme.require(x >= 1)
     with pytest.raises(ConvergenceError, match="breaks a constraint"):
         programme.minimize(x)
-    os.write(1, b"results")
-    assert tuple(capfd.readouterr()) == ("progress, results", "")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,11 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.errors import ConvergenceError, InfeasibleError, SpecificationError
-from .native_output import without_stray_lines
+from . import highs
 
-OPTIMAL, STOPPED, INFEASIBLE, UNBOUNDED, UNDECIDED = range(5)  # the statuses of scipy.optimize.milp
 GAP = 1e-7  # relative; HiGHS would stop at 1e-4, which can hide the better of two designs
-LARGEST = 1e15  # HiGHS refuses a larger coefficient, and scipy then reports the programme as infeasible
+LARGEST = 1e15  # HiGHS refuses a larger coefficient
 
 
 class UnboundedError(InfeasibleError):
@@ -149,34 +147,27 @@ class Programme:
 
     def minimize(self, objective: Linear, *, time_limit: float = 60, gap: float = GAP) -> Optimum:
         """The least sum of `objective`, proved to within the relative `gap`, in at most `time_limit` seconds."""
-        from scipy.optimize import Bounds, milp
-
         total = objective.sum()
         # A last variable, held at one, carries the constant, so that the gap is relative to the whole objective.
         cost = np.append(np.bincount(total.columns, total.weights, self._low.size), total.constant)
-        integer, bounds = np.append(self._integer, False), Bounds(np.append(self._low, 1), np.append(self._high, 1))
+        integer, bounds = np.append(self._integer, False), (np.append(self._low, 1), np.append(self._high, 1))
         matrix, low, high = self._rows(cost.size)
-        if (
-            not np.all(np.abs(np.concatenate([cost, matrix.data, high])) < LARGEST)
-            or np.isnan(bounds.residual(0)).any()
-        ):
+        if not np.all(np.abs(np.concatenate([cost, matrix.data, high])) < LARGEST) or np.isnan(bounds).any():
             raise SpecificationError(f"{self.name} holds a number that is missing or far too large. Check the inputs.")
 
-        options = {"time_limit": max(time_limit, 0.0), "mip_rel_gap": gap}
-        problem = {"integrality": integer, "bounds": bounds, "constraints": (matrix, low, high), "options": options}
-        with without_stray_lines() if integer.any() else nullcontext():
-            found = milp(cost, **problem)
+        problem = bounds, integer, (matrix, low, high)
+        options = {"time_limit": max(float(time_limit), 0.0), "mip_rel_gap": float(gap)}
+        found = highs.minimum(cost, *problem, **options)
         status = found.status
-        if status == UNDECIDED and "unbounded or infeasible" in found.message:
-            with without_stray_lines():
-                status = milp(0 * cost, **problem).status  # with no objective, it can only be infeasible
-            status = UNBOUNDED if status == OPTIMAL else status
-        if status != OPTIMAL:
-            raise self._failure(status, found, time_limit)
+        if status == highs.UNDECIDED:
+            status = highs.minimum(0 * cost, *problem, **options).status  # with no objective, it can only be infeasible
+            status = highs.UNBOUNDED if status == highs.OPTIMAL else status
+        if status != highs.OPTIMAL or found.x is None:
+            raise self._failure(status, found.gap, time_limit)
         rows, slack = matrix @ found.x, 1e-5 * (1 + abs(matrix) @ abs(found.x))
         if np.any((rows < low - slack) | (rows > high + slack)):  # its presolve has been known to do this
             raise ConvergenceError(f"{self.name} was not solved. The optimum that HiGHS reports breaks a constraint.")
-        x = np.clip(np.where(integer, np.round(found.x), found.x), bounds.lb, bounds.ub) + 0.0
+        x = np.clip(np.where(integer, np.round(found.x), found.x), *bounds) + 0.0
         return Optimum(float(cost @ x), x)
 
     def _rows(self, width: int) -> tuple[Any, np.ndarray, np.ndarray]:
@@ -195,14 +186,13 @@ class Programme:
         matrix.eliminate_zeros()
         return matrix, low, high
 
-    def _failure(self, status: int, found: Any, time_limit: float) -> Exception:
-        if status == INFEASIBLE:
+    def _failure(self, status: str, gap: float, time_limit: float) -> Exception:
+        if status == highs.INFEASIBLE:
             return InfeasibleError(f"{self.name} is infeasible: no choice meets all its constraints. {self.advice}")
-        if status == UNBOUNDED:
+        if status == highs.UNBOUNDED:
             return UnboundedError(f"{self.name} is unbounded: more is always better. Give each size or flow a limit.")
-        if status != STOPPED:
-            return ConvergenceError(f"{self.name} was not solved. HiGHS reports: {found.message}")
-        gap = math.inf if found.x is None or found.mip_gap is None else float(found.mip_gap)
+        if status != highs.STOPPED:
+            return ConvergenceError(f"{self.name} was not solved. HiGHS reports: {status.removeprefix('k')}.")
         reached = "It has no solution with a known gap" if math.isinf(gap) else f"The gap is still {100 * gap:.3g} %"
         return TimeLimitError(
             f"{self.name} stopped at its time limit of {time_limit:g} s, without a proved optimum. {reached}. "
