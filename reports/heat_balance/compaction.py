@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...units.parts.shapes import Box, bounds
 from .labels import CLEAR, END_ROOM, LEADER, Label, arrange
 from .placement import Cell, Line
 from .routing import Drawing
-from .shapes import Box, bounds
 
 _SYMBOL, _PIECE, _LABEL = range(3)
 _ROOM = np.array([[34, 22, 12], [22, 18, 14], [12, 14, 10]])  # that is left between two kinds of thing

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...units.parts.shapes import Box, bounds
 from .placement import Line
 from .routing import Drawing
-from .shapes import Box, bounds
 
 LEADER = 9  # from a line to its cross
 CLEAR = 4  # around a label

@@ -6,8 +6,8 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from ...units.parts.shapes import Point
 from .media import Medium
-from .shapes import Point
 from .svg import element, escaped, text_width
 
 Values = Mapping[str, float]  # by name; empty for a plant that is not solved

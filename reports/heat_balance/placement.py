@@ -13,8 +13,8 @@ import networkx as nx
 import numpy as np
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
+from ...units.parts.shapes import Pose
 from .annealing import PITCH, Problem, State, anneal
-from .shapes import Pose
 from .symbols import SHAFT_IN, SHAFT_OUT, kinds, poses_of
 
 Cell = tuple[int, int]

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.errors import SpecificationError
+from ...units.parts.shapes import TRACK, Box, Pose
 from .placement import Line, Place
-from .shapes import TRACK, Box, Pose
 
 _CHANNEL = 120  # the width that is assumed for a channel between two rows or columns while lines are sought
 _BEND, _CROSSING, _BESIDE = 110.0, 420.0, 0.15  # in pixels of line; the last for each pixel off a channel's middle

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ...flowsheet import Flowsheet, Solution, SpecificationError
 from ...units import Unit
+from ...units.parts.shapes import Stroke, bounds
 from .compaction import compact
 from .labels import LEADER, Label, arrange
 from .media import SHAFT, Medium, media
@@ -31,7 +32,6 @@ from .pens import (
 )
 from .placement import Line, checked_pins, lines_of, place
 from .routing import Drawing, Routes
-from .shapes import Stroke, bounds
 from .svg import FONT, Svg, element, escaped, text_width
 from .symbols import INK, kinds
 from .title_block import LEAST_WIDTH, title_block

@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...units import Unit
-from .shapes import (
+from ...units.parts.shapes import (
     ANY_WAY,
     LEVEL,
     TRACK,
