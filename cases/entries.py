@@ -10,6 +10,7 @@ from ..core.errors import UnknownNameError, suggestion
 from ..flowsheet import Flowsheet
 from ..studies import StudyResult
 from ..units import Option, Parameter
+from ..units.parts.quantities import checked_number, chosen
 from .ledger import Figure
 
 
@@ -41,6 +42,8 @@ class Study:
                 raise UnknownNameError(f"The study has no input '{name}'. {suggestion(str(name), self.inputs)}")
             declared = self.inputs[name]
             values[name] = (
-                declared._choice(value, name) if isinstance(declared, Option) else declared._number(value, name)
+                chosen(declared.choices, value, name)
+                if isinstance(declared, Option)
+                else checked_number(declared, value, name)
             )
         return self.compute(values)

@@ -14,6 +14,7 @@ import numpy as np
 from ..cases.registry import CASES, case, case_name
 from ..core.measures import NUMBER, to_plant_units
 from ..flowsheet import Design, Flowsheet, Held, Solution, SpecificationError, list_variants, load_plant, load_solution
+from ..flowsheet.accounts.views import SolutionView
 from ..flowsheet.files.plant_reading import FREE, HELD
 from ..flowsheet.files.stored_solution import holds_off_design, holds_solution
 from .parser import SERIES
@@ -128,7 +129,7 @@ def series(arguments: Namespace) -> dict[str, Any]:
 
 def steps(typed: Iterable[str], design: Solution) -> dict[str, Any]:
     """The columns of a sweep. Each is FROM:TO:COUNT or a list of values, and several make a grid."""
-    layout, axes = design._design.model.layout, {}
+    layout, axes = SolutionView(design).layout, {}
     for name, text in assignments(typed, "--over", "air.T=-10:40:11").items():
         unit, parts = layout.variables[layout.resolve(name)].unit, text.split(":")
         if len(parts) == 3 and parts[2].strip().isdecimal() and 0 < int(parts[2]) <= MOST_POINTS:

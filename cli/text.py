@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..flowsheet import Optimum, Solution
-from ..flowsheet.compiling.summary import SUMMARY
+from ..flowsheet.building.names import SUMMARY
+from ..flowsheet.plant import findings_table
 from ..reports.notation import heading, notable, rounded, written
 from ..units import Option, Parameter
 
@@ -148,7 +149,7 @@ def results(title: str, summary: Mapping[str, float], tables: Mapping[str, pd.Da
 
 
 def optimum(best: Optimum) -> str:
-    (goal, value, unit, _), *others = best._findings().itertuples()
+    (goal, value, unit, _), *others = findings_table(best).itertuples()
     rows = [(name, number(x), of, role.removeprefix("varied").lstrip(", ")) for name, x, of, role in others]
     return f"Optimum: {goal} = {number(value)} {unit}".rstrip() + f"\n{table(rows, (0, 2, 3))}"
 

@@ -18,8 +18,8 @@ from stodola.cases.krosno.published import characteristic
 from stodola.cli.text import number
 from stodola.properties import Fluid, fluid
 from stodola.reports import diagram
+from stodola.units.parts.inside import options_of, ports_of
 from stodola.units.parts.ports import Port
-from stodola.units.parts.unit import _declared
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -177,11 +177,8 @@ def unit_reference() -> str:
             for quantity, variable in unit.variables().items()
             if not quantity.startswith("_")
         ]
-        rows += [
-            (f"`{key}`", "", f"`{o.default!r}`", "option", o.description)
-            for key, o in _declared(kind, units.Option).items()
-        ]
-        parts += [f"## {name}", inspect.getdoc(kind) or "", f"Ports: {', '.join(map(port, unit._ports.values()))}."]
+        rows += [(f"`{key}`", "", f"`{o.default!r}`", "option", o.description) for key, o in options_of(kind).items()]
+        parts += [f"## {name}", inspect.getdoc(kind) or "", f"Ports: {', '.join(map(port, ports_of(unit).values()))}."]
         parts += [table(["Quantity", "Unit", "Default", "Role", "Meaning"], rows)] * bool(rows)
         parts += equation_list(kind, traced)
     return "\n\n".join(parts)

@@ -7,9 +7,7 @@ from .building.load_curve import LoadCurve
 from .files.plant_reading import list_variants, load_plant
 from .files.plant_writing import save_plant
 from .files.stored_solution import load_solution, save_solution
-from .optimisation.optimum import Optimum
-from .plant import Flowsheet
-from .solution import Solution
+from .plant import Flowsheet, Optimum, Solution
 
 __all__ = [
     "ConvergenceError",

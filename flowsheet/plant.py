@@ -1,307 +1,60 @@
-"""The flowsheet: units joined by streams, with what is given about them."""
+"""What users hold: a flowsheet, its solution and its optimum.
+
+Each leads to the others, so they stand together. They only hand the work on to the folders beside this file.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, TypeVar
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
+import numpy as np
 
-from ..core.errors import SpecificationError, UnknownNameError, suggestion
-from ..units import Unit
-from ..units.parts.curve import Curve
-from ..units.parts.ports import Port, Ports
-from ..units.parts.quantities import Spec
-from ..units.parts.unit import checked_name
-from .building.connection import Connection, Endpoint
-from .building.load_curve import LoadCurve
-from .compiling.layout import Layout, signature, unknown_owner
-from .compiling.model import Model, model_of
-from .compiling.specifications import Specifications, collect
-from .compiling.summary import SUMMARY
-from .optimisation.optimum import Bounds, Optimum, optimize
+from ..core.errors import SpecificationError, UnknownNameError
+from ..core.wording import worded
+from ..units.parts.quantities import checked_number
+from .accounts.results import Results
+from .building.blueprint import Blueprint
+from .building.names import names_of
+from .optimisation.problem import Bounds, optimize
 from .optimisation.trials import Objective
-from .solution import Solution, names_of, require_flag
-from .solving.diagnosis import failure, require_well_posed
-from .solving.off_design import off_design_model
+from .solving.derivatives import sensitivity
+from .solving.design import design_model, solve_design
+from .solving.off_design import off_design_model, off_design_of
 from .solving.point import Point
+from .solving.sweep import sweep
 
-U = TypeVar("U", bound=Unit)
+if TYPE_CHECKING:
+    import pandas as pd
 
-MOST_UNITS = 5_000  # about a minute to trace, and 4 GB
 
-
-class Flowsheet:
+class Flowsheet(Blueprint):
     """A plant. Add units, connect their ports, and solve."""
-
-    def __init__(self, name: str = "Plant") -> None:
-        self.name = checked_name(name, "plant")
-        self.load_curve: LoadCurve | None = None
-        self.positions: dict[str, tuple[float, float]] = {}
-        """Units that the diagram keeps in place: a column from the left, and a row from the top."""
-        self._units: dict[str, Unit] = {}
-        self._connections: dict[str, Connection] = {}
-        self._taken: dict[Endpoint, str] = {}  # the connection at each port
-        self._specs: dict[str, Spec] = {}  # of the summary's figures
-        self._last: tuple[Any, Layout] | None = None  # kept for its compiled models
-
-    def __repr__(self) -> str:
-        return f"<Flowsheet {self.name!r}: {len(self._units)} units, {len(self._connections)} connections>"
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_last": None}
-
-    def __getitem__(self, name: str) -> Any:
-        """The unit of that name."""
-        if name not in self._units:
-            raise UnknownNameError(f"There is no unit '{name}'. {suggestion(str(name), self._units)}")
-        return self._units[name]
-
-    def __contains__(self, name: str) -> bool:
-        """Whether the plant has a unit or a stream of that name."""
-        return name in self._units or name in self._connections
-
-    @property
-    def graph(self) -> nx.MultiDiGraph:
-        """A fresh graph: units are its nodes, by name; streams and shafts are its edges, keyed by name."""
-        graph = nx.MultiDiGraph(name=self.name)
-        graph.add_nodes_from((name, {"unit": unit}) for name, unit in self._units.items())
-        for name, c in self._connections.items():
-            kind = "shaft" if c.is_shaft else "stream"
-            graph.add_edge(
-                c.source.unit, c.target.unit, name, kind=kind, source_port=c.source.port, target_port=c.target.port
-            )
-        return graph
-
-    # Building.
-
-    def add(self, unit: U) -> U:
-        if not isinstance(unit, Unit):
-            raise SpecificationError(f"add() takes a unit, such as Pump('pump'), not {unit!r}.")
-        if unit.name in self._units:
-            raise SpecificationError(f"The plant already has a unit named '{unit.name}'. Choose another name.")
-        if len(self._units) >= MOST_UNITS:
-            raise SpecificationError(f"A plant may have {MOST_UNITS:,} units. Split it into several plants.")
-        self._units[unit.name] = unit
-        return unit
-
-    def connect(self, source: Port | str, target: Port | str, name: str | None = None, **specifications: Any) -> None:
-        """Join an outlet to an inlet, each a port or its name. Keywords give the stream's `fluid` and quantities.
-
-        A stream without a name takes that of its source, such as "turbine.outlet".
-        """
-        start, end = self._port(source), self._port(target)
-        if start.kind._is_shaft and end.kind._is_shaft and end.kind._outward:
-            raise SpecificationError(
-                f"Cannot connect {start} to {end}. Connect both to the shafts of one Generator; "
-                "give it eta=1 and power=0 if one machine only drives the other."
-            )
-        if not start.kind._outward or end.kind._outward:
-            raise SpecificationError(f"Cannot connect {start} to {end}. Name an outlet first, then an inlet.")
-        if start.kind._is_shaft != end.kind._is_shaft:
-            raise SpecificationError(f"Cannot connect {start} to {end}. A shaft connects only to a generator's shaft.")
-        ends = [Endpoint(port.unit.name, port.name) for port in (start, end)]
-        for taken in ends:
-            if taken in self._taken:
-                way_out = (
-                    "A generator has one shaft for each machine: raise its count, and use shafts[1]."
-                    if start.kind._is_shaft
-                    else "To branch, use a Splitter or a Mixer."
-                )
-                raise SpecificationError(f"{taken} is already connected, by '{self._taken[taken]}'. {way_out}")
-        name = str(start) if name is None else checked_name(name, "stream")
-        if name in self._connections:
-            raise SpecificationError(f"The plant already has a stream named '{name}'. Choose another name.")
-        self._store(Connection(name, ends[0], ends[1], start.kind._is_shaft).changed(specifications))
-
-    def _store(self, connection: Connection) -> None:
-        self._connections[connection.name] = connection
-        self._taken |= dict.fromkeys((connection.source, connection.target), connection.name)
-
-    def _port(self, port: Port | str) -> Port:
-        if isinstance(port, str):
-            unit, _, name = port.rpartition(".")
-            if unit not in self._units:
-                raise UnknownNameError(
-                    f"There is no unit '{unit or port}' (in '{port}'). {suggestion(unit or port, self._units)}"
-                )
-            ports = self._units[unit]._ports
-            found = ports.get(name) or ports.get(f"{name}s[0]" if self._units[unit].count == 1 else "")
-            if found is None:
-                raise UnknownNameError(f"'{unit}' has no port '{name}'. {suggestion(name, ports)}")
-            return found
-        if not isinstance(port, Port):
-            example = (
-                f"{port}[0]"
-                if isinstance(port, Ports)
-                else next(iter(getattr(port, "_ports", {}).values()), "pump.outlet")
-            )
-            raise SpecificationError(f"connect() takes ports, such as {example}, not {port!r}.")
-        if self._units.get(port.unit.name) is not port.unit:
-            raise SpecificationError(
-                f"{port.unit!r} is not in this plant. Add it with plant.add(...); in a copy, use "
-                f"plant['{port.unit.name}']."
-            )
-        return port
-
-    # Varying.
-
-    def set(self, specifications: Mapping[str, Any]) -> None:
-        """Give quantities, options or fluids by name; None frees a quantity. If one is refused, none is changed."""
-        if not isinstance(specifications, Mapping):
-            raise SpecificationError(f"set() takes a mapping, such as {{'live.p': 8}}, not {specifications!r}.")
-        own: dict[str, Spec] = {}
-        of_units: dict[str, dict[str, Any]] = {}
-        streams: dict[str, Connection] = {}
-        named: dict[tuple[str | None, str], str] = {}
-        for name, value in specifications.items():
-            owner, quantity = self._owner(name)
-            if (first := named.setdefault((None if owner is None else owner.name, quantity), name)) != name:
-                raise SpecificationError(f"{first} and {name} are the same quantity. Set it once.")
-            if owner is None:
-                own[name] = SUMMARY[name]._spec(value, name)
-            elif isinstance(owner, Unit):
-                of_units.setdefault(owner.name, {})[quantity] = value
-            else:
-                streams[owner.name] = streams.get(owner.name, owner).changed({quantity: value})
-        for unit, changes in of_units.items():
-            self._units[unit]._copy().set(**changes)
-        for unit, changes in of_units.items():
-            self._units[unit].set(**changes)
-        self._specs |= own
-        self._connections |= streams
-
-    def given(self, name: str) -> Spec:
-        """What was given for a quantity, in plant units; None if nothing was."""
-        owner, quantity = self._owner(name)
-        return (self._specs if owner is None else owner._specs if isinstance(owner, Unit) else owner.specs).get(
-            quantity
-        )
-
-    def _owner(self, name: str) -> tuple[Unit | Connection | None, str]:
-        """The unit or stream that a name refers to, None for the plant itself, and the quantity."""
-        if name in SUMMARY:
-            return None, name
-        owner, _, quantity = str(name).rpartition(".")
-        stream = self._find_connection(owner)
-        if owner in self._units and (stream is None or hasattr(type(self._units[owner]), quantity)):
-            return self._units[owner], quantity
-        unit, _, port = owner.rpartition(".")
-        if stream is None and unit in self._units and port in self._units[unit]._ports:
-            raise SpecificationError(f"{owner} is not connected, so there is no stream for '{name}'. Connect it first.")
-        if stream is None:
-            raise UnknownNameError(unknown_owner(str(name), [*self._units, *self._connections]))
-        return stream, quantity
 
     def variant(self, specifications: Mapping[str, Any] | None = None, name: str | None = None) -> Flowsheet:
         """An independent copy, with these specifications changed."""
         other = Flowsheet(name or self.name)
         other.include(self)
-        other.load_curve, other._specs, other._last = self.load_curve, dict(self._specs), self._last
+        other.load_curve, other._figures, other._compiled = self.load_curve, dict(self._figures), self._compiled
         other.positions = dict(self.positions)
         other.set(specifications or {})
         return other
-
-    def include(self, group: Flowsheet, prefix: str = "") -> None:
-        """Copy in the units and streams of another flowsheet, their names prefixed. Its open ports stay open."""
-        if not isinstance(group, Flowsheet):
-            raise SpecificationError(
-                f"include() takes a Flowsheet, not {group!r}. For a published plant, use case(name)."
-            )
-        for old, present, what in (
-            (group._units, self._units, "unit"),
-            (group._connections, self._connections, "stream"),
-        ):
-            for name in old:
-                if prefix + name in present:
-                    raise SpecificationError(
-                        f"The plant already has a {what} named '{prefix}{name}'. Give another prefix."
-                    )
-        for unit in list(group._units.values()):
-            copied = self.add(unit._copy(prefix + unit.name))
-            copied._specs = group._prefixed(copied._specs, prefix)
-        for c in list(group._connections.values()):
-            source, target = (Endpoint(prefix + end.unit, end.port) for end in (c.source, c.target))
-            self._store(
-                replace(c, name=prefix + c.name, source=source, target=target, specs=group._prefixed(c.specs, prefix))
-            )
-
-    def _prefixed(self, specs: Mapping[str, Spec], prefix: str) -> dict[str, Spec]:
-        """A curve that follows a quantity of this flowsheet keeps following it under its new name."""
-        renamed = dict(specs)
-        for quantity, spec in specs.items():
-            if (
-                prefix
-                and isinstance(spec, Curve)
-                and spec.over
-                and any(spec.over.startswith(f"{name}.") for name in (*self._units, *self._connections))
-            ):
-                renamed[quantity] = Curve(
-                    spec.points, polynomial=spec.polynomial, over=prefix + spec.over, relative=spec.relative
-                )
-        return renamed
-
-    def remove(self, unit: str) -> None:
-        """Take out a unit and the streams at it. The ports at their other ends are then open."""
-        for port in self[unit]._ports:
-            if name := self._taken.get(Endpoint(unit, port)):
-                self.disconnect(name)
-        del self._units[unit]
-        self.positions.pop(unit, None)
-
-    def disconnect(self, stream: str) -> None:
-        """Take out a stream, by its name or that of a port at either end, with what is given on it."""
-        connection = self._connections.pop(self._connection(stream).name)
-        del self._taken[connection.source], self._taken[connection.target]
-
-    def insert(
-        self, stream: str, inlet: Port | str, outlet: Port | str, name: str | None = None, **specifications: Any
-    ) -> None:
-        """Lead a stream through a unit. The stream keeps its name and specifications downstream of the unit.
-
-        `name` and the keywords are for the new stream, from the old source to `inlet`.
-        """
-        old, before = self._connection(stream), (dict(self._connections), dict(self._taken))
-        try:
-            self.disconnect(old.name)
-            automatic = old.name == str(old.source)
-            self.connect(outlet, str(old.target), None if automatic else old.name, fluid=old.fluid, **old.specs)
-            self.connect(str(old.source), inlet, name, **specifications)
-        except SpecificationError:
-            self._connections, self._taken = before
-            raise
-
-    def _find_connection(self, name: str) -> Connection | None:
-        unit, _, port = str(name).rpartition(".")
-        return self._connections.get(name) or self._connections.get(self._taken.get(Endpoint(unit, port), ""))
-
-    def _connection(self, name: str) -> Connection:
-        found = self._find_connection(name)
-        if found is None:
-            raise UnknownNameError(f"There is no stream '{name}'. {suggestion(str(name), self._connections)}")
-        return found
-
-    # Solving.
 
     def check(self, off_design: bool = False) -> None:
         """Raise `SpecificationError` for an open port, a missing fluid or a wrong count of specifications.
 
         Nothing is solved. With `off_design`, the count is also checked with the sizes held.
         """
-        require_flag(off_design, "off_design")
-        model, specifications = self._design_model()
+        _require_flag(off_design, "off_design")
+        model, specifications = design_model(self)
         if off_design:
             off_design_model(model.layout, specifications, (), ())
 
     def solve(self, exact: bool = False) -> Solution:
         """Solve the design point, with no starting values. `exact` finishes on CoolProp instead of its tables."""
-        require_flag(exact, "exact")
-        model, specifications = self._design_model()
-        outcome = model.system.solve(model.vector(specifications.at_design()), exact)
-        if not outcome.solved:
-            raise failure(model, outcome)
-        point = Point(model, specifications, outcome.values, exact)
+        _require_flag(exact, "exact")
+        point = solve_design(self, exact)
         return Solution(point, point, self.variant())
 
     def optimize(
@@ -323,16 +76,153 @@ class Flowsheet:
         With `points` and `free`, as for a sweep, it is the mean over those off-design points, by `weights`; a column
         "load" follows the load curve. The search is local, from the present values and `starts` - 1 other designs.
         """
-        return optimize(
+        found = optimize(
             self, maximize, minimize, vary, subject_to, points, weights, names_of(free), subject_to_points, starts
         )
+        plant = self.variant(found.specifications)
+        point = Point(found.model, design_model(plant)[1], found.vector, False)
+        best = Optimum(point, point, plant)
+        best.objective, best.inputs, best.binding, best.solves = (
+            found.objective,
+            found.inputs,
+            found.binding,
+            found.solves,
+        )
+        best._goal, best._notes = found.goal, found.warnings
+        return best
 
-    def _design_model(self) -> tuple[Model, Specifications]:
-        shape = self.name, signature(self._units, self._connections)
-        if self._last is None or self._last[0] != shape:
-            self._last = shape, Layout(self.name, self._units, self._connections)
-        layout = self._last[1]
-        specifications = collect(layout, self._units, self._connections, self._specs)
-        model = model_of(layout, specifications.mode(specifications.at_design(), False))
-        require_well_posed(model, specifications.defaulted)
-        return model, specifications
+
+class Solution(Results):
+    """Read any quantity as `solution["turbine.power"]`. Later changes to the plant do not affect it."""
+
+    _plant: Flowsheet
+
+    @property
+    def plant(self) -> Flowsheet:
+        """A copy of the plant, as it was when its design was solved."""
+        return self._plant.variant()
+
+    @property
+    def design(self) -> Solution:
+        """The design point that sized the plant: this solution itself, unless it is off-design."""
+        return self if self._point is self._design else Solution(self._design, self._design, self._plant)
+
+    def off_design(
+        self, changes: Mapping[str, Any] | None = None, *, free: str | Iterable[str] = (), exact: bool | None = None
+    ) -> Solution:
+        """The plant as sized, with other inputs. To give a result, name an input in `free`, or set it to None.
+
+        On an off-design solution, the changes add to those that it already has.
+        """
+        if not isinstance(changes, Mapping | None) and not hasattr(changes, "items"):
+            raise SpecificationError(f"off_design takes a mapping, such as {{'oil_in.T': 265}}, not {changes!r}.")
+        _require_flag(exact, "exact")
+        asked = {} if changes is None else dict(changes.items())  # type: ignore[union-attr,unused-ignore]
+        free = (*names_of(free), *(name for name, value in asked.items() if value is None))
+        asked = {name: value for name, value in asked.items() if value is not None}
+        held, freed = self._inherited(asked, free)
+        asked |= held
+        try:
+            problem = off_design_of(self._design, tuple(asked), freed)
+        except SpecificationError as error:
+            curve = self._plant.load_curve
+            if curve and not isinstance(error, UnknownNameError):
+                error.args = (f"{error} Its load curve moves {', '.join(curve.free or [curve.quantity])}.",)
+            raise
+        numbers = [
+            checked_number(variable, value, name)
+            for variable, (name, value) in zip(problem.variables, asked.items(), strict=True)
+        ]
+        point = problem.solve(np.array(numbers), self._point.exact if exact is None else exact)
+        return Solution(point, self._design, self._plant, dict(zip(problem.names, numbers, strict=True)), freed)
+
+    def sweep(
+        self,
+        inputs: Mapping[str, Any] | pd.DataFrame,
+        outputs: str | Iterable[str] | None = None,
+        *,
+        free: str | Iterable[str] = (),
+        workers: int = 1,
+        executor: Executor | None = None,
+    ) -> pd.DataFrame:
+        """An off-design point for each row of `inputs`: the inputs, the `outputs`, `converged` and `reason`.
+
+        `outputs` are the summary's unless named. A failed point is NaN and spoils no other. `workers` is a number
+        of threads; `executor` is any `concurrent.futures` executor. The table's `attrs["warnings"]` lists the warnings.
+        """
+        return self._sweep(inputs, outputs, free, workers, executor)
+
+    def _sweep(
+        self,
+        inputs: Mapping[str, Any] | pd.DataFrame,
+        outputs: str | Iterable[str] | None,
+        free: str | Iterable[str],
+        workers: int = 1,
+        executor: Executor | None = None,
+        labels: Mapping[str, np.ndarray] | None = None,
+    ) -> pd.DataFrame:
+        wanted = list(self._point.model.trace.figures) if outputs is None else names_of(outputs)
+        held, freed = self._inherited(inputs if hasattr(inputs, "keys") else (), names_of(free))
+        return sweep(self._design, inputs, wanted, held, freed, workers, executor, labels)
+
+    def sensitivity(self, of: str | Iterable[str], to: str | Iterable[str]) -> pd.DataFrame:
+        """Exact derivatives in plant units: a row for each result in `of`, and a column for each input in `to`.
+
+        On a design solution the plant is sized anew for the change. Off-design its sizes are held, and are inputs too.
+        """
+        return sensitivity(self._point, names_of(of), names_of(to))
+
+    def curve(self, loads: Iterable[float] | None = None, outputs: str | Iterable[str] | None = None) -> pd.DataFrame:
+        """The part-load curve, as the plant's `load_curve` defines it: a sweep with a first column `load`."""
+        definition = self._plant.load_curve
+        if definition is None:
+            raise SpecificationError(
+                "This plant has no load curve. "
+                + worded(
+                    "Set plant.load_curve = LoadCurve(...), or use sweep().",
+                    command="Add a [load_curve] table, or use stodola sweep.",
+                )
+            )
+        fractions = definition.loads() if loads is None else np.array(list(loads), dtype=float)
+        inputs = {definition.quantity: fractions * self._design.value(definition.quantity)}
+        table = self._sweep(inputs, outputs, definition.free, labels={"load": fractions})
+        table.insert(0, "load", fractions)
+        return table
+
+
+class Optimum(Solution):
+    """A design solution like any other, with what the search found."""
+
+    objective: float
+    """Over load points, their weighted mean."""
+    inputs: dict[str, float]
+    """The varied inputs."""
+    binding: dict[str, float]
+    """The bounds and constraints that the optimum lies on, with their values."""
+    solves: int
+    _goal: str
+    _notes: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*super().warnings, *self._notes]
+
+
+def findings_table(solution: Optimum) -> pd.DataFrame:
+    """The objective, the varied inputs and the limits that bind."""
+    import pandas as pd
+
+    layout, inputs, binding = solution._design.model.layout, solution.inputs, solution.binding
+    rows = [(solution._goal, solution.objective, "objective")]
+    rows += [(name, x, "varied, at its bound" if name in binding else "varied") for name, x in inputs.items()]
+    rows += [(name, x, "limit that binds") for name, x in binding.items() if name not in inputs]
+    plain = [name.removeprefix("mean ").partition(" at ")[0] for name, *_ in rows]
+    units = [layout.variables[layout.resolve(name)].unit if name in solution else "" for name in plain]
+    table = pd.DataFrame(rows, columns=["quantity", "value", "role"]).set_index("quantity")
+    return table.assign(unit=units)[["value", "unit", "role"]]
+
+
+def _require_flag(value: Any, name: str) -> None:
+    if not isinstance(value, int | np.bool_ | None):
+        way_out = " To change inputs first, use plant.variant({...})." * isinstance(value, Mapping)
+        raise SpecificationError(f"{name} is {value!r}. Give True or False.{way_out}")

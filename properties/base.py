@@ -52,7 +52,7 @@ class Fluid:
     """The pressures at which the fluid boils, bar; None if it has one phase."""
     composition: Mapping[str, Value] = {}
     """The fractions that may differ from stream to stream."""
-    _recipe: tuple[str, Mapping[str, Any]] | None = None  # what made it and from what, to be stored as it was typed
+    _recipe: tuple[str, Mapping[str, Any]] | None = None
 
     def __repr__(self) -> str:
         return f"<fluid {self.name}>"
@@ -173,16 +173,14 @@ class Fluid:
         p = self._on_saturation_axis(lambda p: sign * (self.s_ph(p, self.h_px(p, 1)) - s), "s", s, span=(low, high))
         return self.h_px(p, 1)
 
-    # What a flowsheet asks of a fluid.
+    # Other packages reach these through `inside`, which says what each is for.
 
     @property
     def _family(self) -> Hashable:
-        """Fluids of one family may be mixed."""
         return self
 
     @property
     def _identity(self) -> Hashable:
-        """Equal for fluids that have the same properties."""
         return self._family, tuple(self.composition.values())
 
     def _with_composition(self, composition: Mapping[str, Value], name: str) -> Fluid:
@@ -193,23 +191,18 @@ class Fluid:
         return self.composition
 
     def _shares(self) -> Mapping[str, Value]:
-        """For each entry of `composition`, the share of the whole mass that mixing conserves."""
         return self.composition
 
     def _extra_quantities(self, p: Expr, T: Expr) -> Mapping[str, tuple[str, Callable[[], Expr]]]:
-        """What a stream of this fluid reports besides its state, each with its unit."""
         return {}
 
     def _boundaries(self, p: Expr) -> list[Boundary]:
-        """Where an exchanger is split, by rising enthalpy."""
         return []
 
     def _typical_state(self) -> tuple[float, float]:
-        """A pressure and a temperature to start from when nothing better is known."""
         return 2.0, sum(self.T_range) / 2
 
     def _h_bounds(self) -> tuple[float, float]:
-        """Enthalpies between which a cold start stays."""
         raise NotImplementedError
 
     def _range_checks(self, p: Expr, T: Expr) -> Checks:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.errors import PropertyRangeError, SpecificationError
 from ..core.measures import convert, is_quantity, to_plant_units
-from ..solver.expressions.checks import Checks
+from ..solver.expressions.checks import Checks, explained
 from ..solver.expressions.expression import Expr, Symbol, wrap
 from ..solver.function import Function
 from ..solver.kernel.layout import CHECK_TOLERANCE
@@ -88,7 +88,7 @@ class _Compiled:
             if not margin >= -CHECK_TOLERANCE:
                 details = Function(self.inputs, list(check.values.values()))
                 numbers = details.on_tables(point[None, details.reads])[0][0]
-                reason = check._explain(dict(zip(check.values, numbers, strict=True)))
+                reason = explained(check, dict(zip(check.values, numbers, strict=True)))
                 raise PropertyRangeError(f"{self._call(point)}: {reason}") from None
 
     def _call(self, point: np.ndarray) -> str:

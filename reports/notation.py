@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..flowsheet.compiling.summary import SUMMARY
+from ..flowsheet.building.names import SUMMARY
 from ..units import Unit, Variable
 
 if TYPE_CHECKING:

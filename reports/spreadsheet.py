@@ -18,7 +18,9 @@ from ..core.cache import announce
 from ..core.errors import SpecificationError, suggestion
 from ..datafiles.cells import split_header
 from ..flowsheet import Optimum, Solution
-from ..flowsheet.compiling.summary import SUMMARY
+from ..flowsheet.accounts.views import SolutionView
+from ..flowsheet.building.names import SUMMARY
+from ..flowsheet.plant import findings_table
 from ..studies import StudyResult, Year
 from ..units.parts.stream import STATE
 from .files import Target
@@ -66,7 +68,7 @@ def _tables(result: Any) -> tuple[dict[str, Rows], str]:
         return {"table": _rows(result)}, "table"
     if isinstance(result, Solution):
         tables, main = _of_solution(result), "values"
-        tables |= {"optimum": _rows(result._findings())} if isinstance(result, Optimum) else {}
+        tables |= {"optimum": _rows(findings_table(result))} if isinstance(result, Optimum) else {}
     elif isinstance(result, StudyResult):
         own = {str(name): _rows(frame) for name, frame in result.tables.items()}
         tables = {_unused("summary", own): _figures(result.summary.items()), **own}
@@ -88,7 +90,7 @@ def _tables(result: Any) -> tuple[dict[str, Rows], str]:
 def _of_solution(solution: Solution) -> dict[str, Rows]:
     import pandas as pd
 
-    layout, values = solution._point.model.layout, solution.values
+    layout, values = SolutionView(solution).layout, solution.values
     summary = [(_headed(name, SUMMARY[name].unit), value) for name, value in solution.summary.items()]
     units = {
         name: {

@@ -7,11 +7,12 @@ from typing import Any
 from ..core.errors import SpecificationError
 from ..flowsheet import Flowsheet, Solution
 from ..units import Variable
+from ..units.parts.quantities import checked_number
 
 
 def checked(value: Any, name: str, unit: str = "", **limits: Any) -> float:
     """A number in `unit`, within the `limits` that a Variable takes."""
-    return Variable("", unit, **limits)._number(value, name)
+    return checked_number(Variable("", unit, **limits), value, name)
 
 
 def solution_of(plant: Any, study: str) -> Solution:

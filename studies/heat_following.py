@@ -9,16 +9,20 @@ import networkx as nx
 
 from ..core.errors import SpecificationError
 from ..flowsheet import Design, Flowsheet, LoadCurve, Solution
+from ..flowsheet.accounts.views import SolutionView
 from ..flowsheet.building.connection import Endpoint
-from ..flowsheet.compiling.delivery import Supplier, heated_ports
+from ..flowsheet.compiling.delivery import heated_ports, usefulness
 from ..flowsheet.compiling.layout import Layout
-from ..units import Cooler, HeatConsumer
+from ..units.parts.inside import (
+    plays,
+)
+from ..units.parts.roles import Role
 
 
 def network_of(design: Solution, way_out: str) -> tuple[str, str]:
     """The streams of supply and return: at the one HeatConsumer, or else around the units that deliver heat."""
-    layout = design._design.model.layout
-    consumers = [name for name, unit in layout.units.items() if isinstance(unit, HeatConsumer)]
+    layout = SolutionView(design).layout
+    consumers = [name for name, unit in layout.units.items() if plays(unit, Role.CONSUMER)]
     found = [(f"{name}.inlet", f"{name}.outlet") for name in consumers] or _around_suppliers(layout)
     if len(found) != 1:
         raise SpecificationError(
@@ -32,10 +36,10 @@ def _around_suppliers(layout: Layout) -> list[tuple[str, str]]:
     flow = nx.DiGraph()
     flow.add_nodes_from(layout.streams)
     for name, unit in layout.units.items():
-        if not isinstance(unit, Cooler):  # it closes the loop
+        if not plays(unit, Role.COOLER):  # it closes the loop
             for entering, leaving in layout.sides(name):
                 flow.add_edges_from(product(entering, leaving))
-    suppliers = [unit for unit in layout.units.values() if isinstance(unit, Supplier) and unit.useful]
+    suppliers = [unit for unit in layout.units.values() if usefulness(unit)]
     ends = [[Endpoint(unit.name, port) for port in heated_ports(unit)] for unit in suppliers]
     inlets, outlets = ({layout.at[end[i]].name: str(end[i]) for end in ends} for i in (0, 1))
     last = [port for name, port in outlets.items() if inlets.keys().isdisjoint({name, *nx.descendants(flow, name)})]

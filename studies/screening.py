@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.progress import progress
 from ..flowsheet import Flowsheet, Solution, SpecificationError, StodolaError
-from ..flowsheet.optimisation.optimum import Bounds
-from ..flowsheet.solution import names_of
+from ..flowsheet.accounts.views import PlantView
+from ..flowsheet.building.names import names_of
+from ..flowsheet.optimisation.problem import Bounds
 from ..properties import Fluid, fluid
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def screen(
         raise SpecificationError(
             "Without vary, screen takes only maximize or minimize. Say what to vary, as vary={...}."
         )
-    layout = plant._design_model()[0].layout
+    layout = PlantView(plant).model.layout
     present = layout.fluids[layout.resolve(f"{stream}.m").rpartition(".")[0]]
     holder = layout.holders[layout.resolve(f"{stream}.m").rpartition(".")[0]]
     circuit = [name for name, s in layout.streams.items() if s.fluid and layout.holders[name] == holder]

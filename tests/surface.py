@@ -15,7 +15,7 @@ from releases.surface_of_units import bounds, choices, in_equations, of_unit
 from stodola.cases import catalogue
 from stodola.cases.registry import STUDIES  # internal
 from stodola.cli.parser import build  # internal
-from stodola.flowsheet.compiling.summary import SUMMARY  # internal
+from stodola.flowsheet.building.names import SUMMARY  # internal
 from stodola.properties import Fluid, air, fluid, wood
 from stodola.units import Option, Unit
 from stodola.units.parts.stream import stream_variables  # internal

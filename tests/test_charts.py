@@ -14,9 +14,9 @@ from zoo import alone
 
 from stodola.cases import case
 from stodola.flowsheet import SpecificationError
+from stodola.flowsheet.accounts.views import SolutionView
 from stodola.reports import curve_chart, exergy_chart, ph_chart, qt_chart, sankey_chart, sizing_map, ts_chart
 from stodola.reports.charts.energy import energy_flows
-from stodola.reports.charts.solved import Solved
 from stodola.reports.notation import heading, rounded
 from stodola.units import Inlet, Outlet, Unit
 
@@ -126,7 +126,7 @@ def test_a_users_own_exchanger_has_a_qt_chart():
 @pytest.mark.parametrize("plant", [("admont",), MIXED, ("cgam",), ("sco2-recompression",), ("rankine",)], ids=str)
 def test_the_energy_flows_balance_and_are_those_of_the_summary(plant):
     design = solved(*plant)
-    flows, summary, values = energy_flows(Solved(design)), design.summary, design.values
+    flows, summary, values = energy_flows(SolutionView(design)), design.summary, design.values
     entering = {node.label: flows.out_degree(node, "kW") for node in flows if not flows.in_degree(node)}
     leaving = {node.label: flows.in_degree(node, "kW") for node in flows if not flows.out_degree(node)}
     for node in flows:
@@ -149,7 +149,7 @@ def test_the_energy_flows_balance_and_are_those_of_the_summary(plant):
 
 def test_condensing_flue_gas_gives_its_latent_heat():
     design = solved("flue-gas condenser")
-    flows = energy_flows(Solved(design))
+    flows = energy_flows(SolutionView(design))
     latent = next(flows.out_degree(node, "kW") for node in flows if node.label.startswith("Latent heat"))
     vapour, liquid = PropsSI("H", "T", 298.15, "P", 1, "Water"), PropsSI("H", "T", 318.15, "Q", 0, "Water")
     assert latent == pytest.approx(design["condensate.m"] * (vapour - liquid) / 1e3, rel=1e-3)

@@ -91,10 +91,11 @@ def test_a_stop_with_a_solution_gives_its_gap(monkeypatch, capfd):
     programme, cost = market_split()
     minimum, seen = highs.minimum, []
 
-    def until_a_solution(costs, *arguments, time_limit, **options):
+    def until_a_solution(costs, *arguments):
         """A slow machine gets longer."""
+        *problem, options = arguments
         while not seen or seen[-1][1].x is None:
-            seen.append((costs, minimum(costs, *arguments, time_limit=time_limit * 2 ** len(seen), **options)))
+            seen.append((costs, minimum(costs, *problem, options | {"time_limit": 0.1 * 2 ** len(seen)})))
         return seen[-1][1]
 
     monkeypatch.setattr(highs, "minimum", until_a_solution)
@@ -118,7 +119,7 @@ def test_ctrl_c_stops_a_search():
 
 
 def test_the_solver_is_not_trusted(monkeypatch):
-    monkeypatch.setattr(highs, "minimum", lambda *_, **__: highs.Found(highs.OPTIMAL, np.array([0.0, 1.0]), 0.0))
+    monkeypatch.setattr(highs, "minimum", lambda *_: highs.Found(highs.OPTIMAL, np.array([0.0, 1.0]), 0.0))
     programme = Programme()
     x = programme.binaries()
     programme.require(x >= 1)

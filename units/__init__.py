@@ -18,8 +18,13 @@ from .machines.pumps import Compressor, Fan, Pump
 from .machines.turbines import HydraulicTurbine, RegulatingStage, TurbineStage, WorkingStage
 from .parts.ports import Inlet, Inlets, Outlet, Outlets, Shaft
 from .parts.quantities import Option, Parameter, Sized, Variable
+from .parts.roles import Role
+from .parts.symbol import DiagramSymbol
 from .parts.unit import Equations, Guesses, Unit
-from .piping.pipes import Mixer, Pipe, ReductionValve, Sink, Source, Splitter, Valve
+from .piping.junctions import Mixer, Splitter
+from .piping.pipes import Pipe
+from .piping.terminals import Sink, Source
+from .piping.valves import ReductionValve, Valve
 from .piping.vessels import Attemperator, Drum, FeedWaterTank, Separator
 
 __all__ = [
@@ -32,6 +37,7 @@ __all__ = [
     "Compressor",
     "Condenser",
     "Cooler",
+    "DiagramSymbol",
     "Drum",
     "Economiser",
     "Equations",
@@ -63,6 +69,7 @@ __all__ = [
     "RegulatingStage",
     "Reheater",
     "ReverseOsmosis",
+    "Role",
     "Separator",
     "Shaft",
     "Sink",

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...properties import Fluid, Gas, fluid, wood
-from ...units.parts.quantities import Spec, Variable
+from ...units.parts.quantities import Spec, Variable, checked_spec
 from ...units.parts.stream import stream_variables
 
 
@@ -22,7 +22,7 @@ class Endpoint(NamedTuple):
 
 
 @cache
-def _any_stream_variables() -> dict[str, Variable]:
+def any_stream_variables() -> dict[str, Variable]:
     """Which of these a stream really has is known only when its fluid is."""
     return {**stream_variables(Gas(mass={"N2": 1})), **stream_variables(wood())}
 
@@ -37,7 +37,7 @@ class Connection:
     specs: Mapping[str, Spec] = field(default_factory=dict)
 
     def changed(self, specifications: Mapping[str, Any]) -> Connection:
-        named, specs, variables = self.fluid, dict(self.specs), _any_stream_variables()
+        named, specs, variables = self.fluid, dict(self.specs), any_stream_variables()
         for quantity, value in specifications.items():
             if self.is_shaft:
                 raise SpecificationError(
@@ -46,7 +46,7 @@ class Connection:
             if quantity == "fluid":
                 named = None if value is None else fluid(value)
             elif quantity in variables:
-                specs[quantity] = variables[quantity]._spec(value, f"{self.name}.{quantity}")
+                specs[quantity] = checked_spec(variables[quantity], value, f"{self.name}.{quantity}")
             else:
                 usual = ["fluid", *stream_variables(named or Fluid())]
                 raise UnknownNameError(

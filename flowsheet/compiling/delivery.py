@@ -6,17 +6,30 @@ from collections.abc import Collection, Iterator, Mapping
 
 from ...core.wording import setting
 from ...solver.expressions.checks import Check
-from ...units import Condenser, Cooler, GasEngine, HeatExchanger, Sink, Unit
+from ...units import Unit
+from ...units.parts.inside import (
+    choices_of,
+    is_sink,
+    options_of,
+    plays,
+    ports_of,
+    stream_ports,
+)
+from ...units.parts.roles import Role
 from ..building.connection import Endpoint
-
-Supplier = HeatExchanger | GasEngine
 
 _LUKEWARM = 32.0  # °C; floor heating takes 35
 
 
-def heated_ports(unit: Supplier) -> tuple[str, str]:
-    """The inlet and the outlet of the stream that it heats."""
-    return ("coolant_in", "coolant_out") if isinstance(unit, GasEngine) else ("cold_in", "cold_out")
+def usefulness(unit: Unit) -> bool | str:
+    """The option `useful` of an exchanger or an engine. No other unit supplies heat."""
+    supplies = plays(unit, Role.EXCHANGER | Role.CONDENSER | Role.ENGINE) and "useful" in options_of(type(unit))
+    return choices_of(unit).get("useful", options_of(type(unit))["useful"].default) if supplies else False
+
+
+def heated_ports(unit: Unit) -> tuple[str, str]:
+    """The inlet and the outlet of the stream that an exchanger or an engine heats."""
+    return ("coolant_in", "coolant_out") if plays(unit, Role.ENGINE) else ("cold_in", "cold_out")
 
 
 def delivering(units: Mapping[str, Unit], circuits: Mapping[Endpoint, str], of_gas: set[str]) -> set[str]:
@@ -29,19 +42,29 @@ def delivering(units: Mapping[str, Unit], circuits: Mapping[Endpoint, str], of_g
     def at(unit: Unit, port: str) -> str:
         return circuits[Endpoint(unit.name, port)]
 
-    def heated(unit: Supplier) -> str:
+    def heated(unit: Unit) -> str:
         return at(unit, heated_ports(unit)[0])
 
     working = {
-        at(unit, name) for unit in units.values() for name, port in unit._ports.items() if port.kind.phase == "vapour"
+        at(unit, name)
+        for unit in units.values()
+        for name, port in ports_of(unit).items()
+        if port.kind.phase == "vapour"
     }
-    with_an_end = {at(unit, "inlet") for unit in units.values() if isinstance(unit, Sink | Cooler)}
-    suppliers = [unit for unit in units.values() if isinstance(unit, Supplier) and unit.useful]
-    reached = {heated(unit) for unit in suppliers if unit.useful is True or isinstance(unit, Condenser | GasEngine)}
+    with_an_end = {
+        at(unit, port.name)
+        for unit in units.values()
+        if is_sink(unit) or plays(unit, Role.COOLER)
+        for port in stream_ports(unit)
+    }
+    suppliers = [unit for unit in units.values() if usefulness(unit)]
+    reached = {
+        heated(unit) for unit in suppliers if usefulness(unit) is True or plays(unit, Role.CONDENSER | Role.ENGINE)
+    }
     reached -= working | of_gas
-    links = [unit for unit in units.values() if isinstance(unit, HeatExchanger) and at(unit, "hot_in") != heated(unit)]
-    loops = {at(unit, "hot_in") for unit in links if unit.useful is True or at(unit, "hot_in") not in with_an_end}
-    while further := {heated(u) for u in links if u.useful and at(u, "hot_in") in reached & loops} - (
+    links = [unit for unit in units.values() if plays(unit, Role.EXCHANGER) and at(unit, "hot_in") != heated(unit)]
+    loops = {at(unit, "hot_in") for unit in links if usefulness(unit) is True or at(unit, "hot_in") not in with_an_end}
+    while further := {heated(u) for u in links if usefulness(u) and at(u, "hot_in") in reached & loops} - (
         reached | working | of_gas
     ):
         reached |= further
@@ -49,9 +72,9 @@ def delivering(units: Mapping[str, Unit], circuits: Mapping[Endpoint, str], of_g
     return {
         unit.name
         for unit in suppliers
-        if unit.useful == "auto"
+        if usefulness(unit) == "auto"
         and heated(unit) in networks
-        and (isinstance(unit, GasEngine) or at(unit, "hot_in") not in networks)
+        and (plays(unit, Role.ENGINE) or at(unit, "hot_in") not in networks)
     }
 
 
@@ -60,9 +83,10 @@ def too_cold_to_sell(units: Mapping[str, Unit], guessed: Collection[str]) -> Ite
     if any("heat" in dict(unit.accounts()) for unit in units.values()):
         return
     for name, unit in units.items():
-        if name in guessed and isinstance(unit, Condenser):
+        if name in guessed and plays(unit, Role.CONDENSER):
             message = (
                 "its duty counts as delivered heat, though it warms its water to only {T:.3g} °C. "
                 f"Give it {setting('useful', False)} if that is waste heat, or {setting('useful', True)} if not."
             )
-            yield name, Check(unit.cold_out.T >= _LUKEWARM, message, error=None, T=unit.cold_out.T)
+            T = ports_of(unit)["cold_out"].T
+            yield name, Check(T >= _LUKEWARM, message, error=None, T=T)

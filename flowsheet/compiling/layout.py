@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from networkx.utils import UnionFind
@@ -11,26 +11,32 @@ from networkx.utils import UnionFind
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...core.wording import setting, worded
 from ...properties import Fluid, Gas
+from ...properties.inside import family_of, identity_of
 from ...units import Unit
+from ...units.parts.inside import choices_of, copy_of, own_attributes, ports_of
 from ...units.parts.ports import Shaft
 from ...units.parts.quantities import Variable
 from ...units.parts.stream import stream_variables
+from ..building.blueprint import Blueprint
 from ..building.connection import Connection, Endpoint
-from .delivery import Supplier, delivering
-from .summary import SUMMARY
+from ..building.names import SUMMARY, unknown_owner
+from .delivery import delivering, usefulness
 
 
-def signature(units: Mapping[str, Unit], connections: Mapping[str, Connection]) -> Hashable:
+def _shape(units: Mapping[str, Unit], connections: Mapping[str, Connection]) -> Hashable:
     """Equal for two states of a plant that differ at most in their specifications."""
     return (
-        [(name, type(unit), unit.count, unit._options.copy(), _own_attributes(unit)) for name, unit in units.items()],
-        [(c.name, c.source, c.target, c.fluid and (c.fluid.name, c.fluid._identity)) for c in connections.values()],
+        [
+            (name, type(unit), unit.count, dict(choices_of(unit)), _comparable_attributes(unit))
+            for name, unit in units.items()
+        ],
+        [(c.name, c.source, c.target, c.fluid and (c.fluid.name, identity_of(c.fluid))) for c in connections.values()],
     )  # type: ignore[return-value]
 
 
-def _own_attributes(unit: Unit) -> list[Any]:
+def _comparable_attributes(unit: Unit) -> list[Any]:
     """What a user's subclass keeps on itself. Any object that might have changed in place never compares equal."""
-    kept = [value for name, value in vars(unit).items() if name not in ("_specs", "_options", "_ports", "_binding")]
+    kept = own_attributes(unit).values()
     return [value if isinstance(value, str | int | float | None) else object() for value in kept]
 
 
@@ -40,7 +46,7 @@ class Layout:
             way_out = worded("Add some with plant.add(...)", file="Add a [units] table")
             raise SpecificationError(f"The plant '{name}' has no units. {way_out}.")
         self.name = name
-        self.units = {name: unit._copy() for name, unit in units.items()}
+        self.units = {name: copy_of(unit) for name, unit in units.items()}
         self.streams = {name: c for name, c in connections.items() if not c.is_shaft}
         self.at = {end: c for c in connections.values() for end in (c.source, c.target)}
         self._require_connected()
@@ -96,21 +102,21 @@ class Layout:
     def sides(self, unit: str) -> list[tuple[list[str], list[str]]]:
         """For each side of a unit, the streams that enter and those that leave."""
         sides: dict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
-        for port in self.units[unit]._ports.values():
-            if not port.kind._is_shaft:
-                sides[port.side][port.kind._outward].append(self.at[Endpoint(unit, port.name)].name)
+        for port in ports_of(self.units[unit]).values():
+            if not port.is_shaft:
+                sides[port.side][port.is_outlet].append(self.at[Endpoint(unit, port.name)].name)
         return list(sides.values())
 
     def _require_connected(self) -> None:
         ports = [
-            port for unit in self.units.values() for port in unit._ports.values() if not isinstance(port.kind, Shaft)
+            port for unit in self.units.values() for port in ports_of(unit).values() if not isinstance(port.kind, Shaft)
         ]
         if open_ports := [port for port in ports if Endpoint(port.unit.name, port.name) not in self.at]:
             raise SpecificationError(
                 f"{', '.join(map(str, open_ports[:20]))} {'is' if len(open_ports) == 1 else 'are'} not connected. "
                 + (
                     "Connect a machine's shaft to each shaft of a generator."
-                    if all(port.kind._is_shaft for port in open_ports)
+                    if all(port.is_shaft for port in open_ports)
                     else "Connect every port; a stream that enters or leaves the plant needs a Source or a Sink."
                 )
             )
@@ -121,8 +127,8 @@ class Layout:
         made: dict[str, Fluid] = {}
         for unit in self.units.values():
             sides = defaultdict(list)
-            for port in unit._ports.values():
-                if not port.kind._is_shaft:
+            for port in ports_of(unit).values():
+                if not port.is_shaft:
                     stream = self.at[Endpoint(unit.name, port.name)].name
                     sides[port.side].append((stream, port.kind))
                     if port.kind.makes:
@@ -140,13 +146,11 @@ class Layout:
                     f"No fluid is named for {_listed(circuit)}. "
                     f"Give one of them a fluid, as in {setting('fluid', 'Water')}."
                 )
-            _require_alike(sources, lambda fluid: fluid._family)
+            _require_alike(sources, family_of)
             self.circuits |= dict.fromkeys(circuit, circuit[0])
             of_circuit |= dict.fromkeys(circuit, max(sources, key=lambda pair: pair[0] in made)[1])
         for run in map(sorted, runs.to_sets()):
-            _require_alike(
-                [(stream, named[stream]) for stream in run if stream in named], lambda fluid: fluid._identity
-            )
+            _require_alike([(stream, named[stream]) for stream in run if stream in named], identity_of)
             holder = min(run, key=lambda stream: (stream not in named, stream not in made))
             self.holders |= dict.fromkeys(run, holder)
             self.fluids |= dict.fromkeys(run, known.get(holder, of_circuit[holder]))
@@ -159,13 +163,13 @@ class Layout:
         of_gas = {circuit for stream, circuit in self.circuits.items() if isinstance(self.fluids[stream], Gas)}
         chosen = delivering(self.units, at_ports, of_gas)
         for name, unit in self.units.items():
-            if isinstance(unit, Supplier) and unit.useful == "auto":
-                unit._options["useful"] = name in chosen
+            if usefulness(unit) == "auto":
+                unit.set(useful=name in chosen)
         return chosen
 
     def _require_accepted(self) -> None:
         for end, connection in self.at.items():
-            takes = self.units[end.unit]._ports[end.port].kind.takes
+            takes = ports_of(self.units[end.unit])[end.port].kind.takes
             if not connection.is_shaft and not isinstance(found := self.fluids[connection.name], takes):
                 examples = {
                     "Fuel": "wood(...) or 'Natural gas'",
@@ -179,6 +183,15 @@ class Layout:
                 )
 
 
+def layout_of(plant: Blueprint) -> Layout:
+    """The plant keeps it, with its models, for as long as only the specifications change."""
+    shape = plant.name, _shape(plant._units, plant._connections)
+    if plant._compiled is None or plant._compiled[0] != shape:
+        plant._compiled = shape, Layout(plant.name, plant._units, plant._connections)
+    layout: Layout = plant._compiled[1]
+    return layout
+
+
 def _require_alike(sources: list[tuple[str, Fluid]], aspect: Callable[[Fluid], Hashable]) -> None:
     for stream, other in sources[1:]:
         if aspect(other) != aspect(sources[0][1]):
@@ -190,10 +203,3 @@ def _require_alike(sources: list[tuple[str, Fluid]], aspect: Callable[[Fluid], H
 
 def _listed(streams: list[str]) -> str:
     return ", ".join(f"'{stream}'" for stream in streams[:8]) + (" and others" if len(streams) > 8 else "")
-
-
-def unknown_owner(name: str, owners: Iterable[str]) -> str:
-    owner, dot, _ = name.rpartition(".")
-    if not dot:
-        return f"'{name}' is not a quantity. Write it as '<unit or stream>.<quantity>'. {suggestion(name, SUMMARY)}"
-    return f"There is no unit or stream '{owner}' (in '{name}'). {suggestion(owner, owners)}"

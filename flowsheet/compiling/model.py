@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError
 from ...core.wording import freeing
-from ...solver.expressions.checks import Check, verbatim
+from ...solver.expressions.checks import Check, explained, verbatim
 from ...solver.expressions.expression import Expr
 from ...solver.expressions.tape import building
 from ...solver.function import Function
@@ -99,7 +99,7 @@ class Model:
         """A check's message, with the numbers of one point."""
         function = self._compiled(check, lambda: list(check.item.values.values()))
         numbers = function.on_tables(values[None, function.reads])[0][0].tolist()
-        message = check.item._explain(dict(zip(check.item.values, numbers, strict=True)))
+        message = explained(check.item, dict(zip(check.item.values, numbers, strict=True)))
         return f"{check.owner}: {message}" if check.owner else str(message)
 
     @cached_property

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from ...core.errors import SpecificationError
 from ...units import Unit
 from ...units.parts.curve import Curve
+from ...units.parts.inside import ports_of, specifications_of
 from ...units.parts.quantities import Design, Held, Sized, Spec
 from ..building.connection import Connection, Endpoint
 from .layout import Layout
@@ -71,10 +72,12 @@ def collect(
     defaults: dict[str, float] = {}
     for unit in units.values():
         typed |= {
-            f"{unit.name}.{quantity}": spec for quantity, spec in unit._specs.items() if quantity in unit.variables()
+            f"{unit.name}.{quantity}": spec
+            for quantity, spec in specifications_of(unit).items()
+            if quantity in unit.variables()
         }
-        seen = dict(unit._specs)
-        for port in unit._ports:
+        seen = dict(specifications_of(unit))
+        for port in ports_of(unit):
             if connection := layout.at.get(Endpoint(unit.name, port)):
                 seen |= {f"{port}.{quantity}": spec for quantity, spec in connections[connection.name].specs.items()}
         seen = {name: None if isinstance(spec, Held) else spec for name, spec in seen.items()}

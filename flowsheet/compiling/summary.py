@@ -7,28 +7,27 @@ from collections.abc import Collection
 
 from ...core.errors import SpecificationError, suggestion
 from ...solver.expressions.expression import Expr, wrap
-from ...units import Boiler, Compressor, Fan, Furnace, Unit
+from ...units import Unit
+from ...units.parts.inside import (
+    plays,
+    ports_of,
+    value_of,
+)
 from ...units.parts.ports import Shaft
-from ...units.parts.quantities import Variable
+from ...units.parts.roles import Role
 
-SUMMARY = {
-    "fuel": Variable("fuel power", "kW", low=0),
-    "heat": Variable("heat delivered", "kW", low=0),
-    "power_gross": Variable("gross power", "kW"),
-    "power_net": Variable("net power", "kW"),
-    "eta_el": Variable("electrical efficiency, net"),
-    "eta_total": Variable("total efficiency, net"),
-    "power_to_heat": Variable("power-to-heat ratio, net"),
-    "eta_el_gross": Variable("electrical efficiency, gross"),
-    "eta_total_gross": Variable("total efficiency, gross"),
-    "power_to_heat_gross": Variable("power-to-heat ratio, gross"),
-    "cop": Variable("coefficient of performance"),
-    "water": Variable("fresh water made", "m³/h", low=0),
-    "loss_stack": Variable("flue-gas loss", "kW"),
-    "loss_firing": Variable("other losses of firing", "kW"),
-    "eta_boiler": Variable("boiler efficiency, by losses"),
-}
-_ACCOUNTS = ("fuel", "heat", "power", "own_use", "heat_input", "heat_output", "water", "loss_stack", "loss_firing")
+_ACCOUNTS = (
+    "fuel",
+    "heat",
+    "power",
+    "own_use",
+    "heat_input",
+    "heat_output",
+    "water",
+    "loss_stack",
+    "loss_firing",
+    "unmixing",
+)
 
 
 def plant_figures(units: Collection[Unit]) -> dict[str, Expr]:
@@ -39,9 +38,9 @@ def plant_figures(units: Collection[Unit]) -> dict[str, Expr]:
             if account not in _ACCOUNTS:
                 raise SpecificationError(f"{unit!r} books to '{account}'. {suggestion(account, _ACCOUNTS)}")
             totals[account] += value
-        for port in unit._ports.values():
+        for port in ports_of(unit).values():
             if isinstance(port.kind, Shaft) and not port.connected:
-                totals["power" if port.kind.gives else "own_use"] += unit._value("power")
+                totals["power" if port.kind.gives else "own_use"] += value_of(unit, "power")
 
     figures = {}
     for name, accounts in (("fuel", ("fuel", "heat_input")), ("heat", ("heat", "heat_output")), ("water", ("water",))):
@@ -49,7 +48,7 @@ def plant_figures(units: Collection[Unit]) -> dict[str, Expr]:
             figures[name] = totals[kept[0]]
     if "power" in totals or "own_use" in totals:
         figures["power_gross"], figures["power_net"] = totals["power"], totals["power"] - totals["own_use"]
-    compresses = any(isinstance(unit, Compressor) and not isinstance(unit, Fan) for unit in units)
+    compresses = any(plays(unit, Role.COMPRESSOR) for unit in units)
     generates = not totals["power"].equals(0)
     for suffix, power in (("", totals["power"] - totals["own_use"]), ("_gross", totals["power"])):
         if "fuel" in figures and generates:
@@ -62,6 +61,6 @@ def plant_figures(units: Collection[Unit]) -> dict[str, Expr]:
         figures["cop"] = figures["heat"] / totals["own_use"]
     if "loss_stack" in totals and "fuel" in totals:
         figures |= {loss: totals[loss] for loss in ("loss_stack", "loss_firing")}
-    if "loss_stack" in figures and any(isinstance(unit, Boiler | Furnace) for unit in units):
+    if "loss_stack" in figures and any(plays(unit, Role.BOILER) for unit in units):
         figures["eta_boiler"] = 1 - (totals["loss_stack"] + totals["loss_firing"]) / figures["fuel"]
     return figures

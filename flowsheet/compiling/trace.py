@@ -11,20 +11,28 @@ from typing import Any
 from ...core.errors import SpecificationError, StodolaError, UnknownNameError
 from ...core.wording import setting
 from ...properties import Fluid
+from ...properties.inside import enthalpy_bounds, typical_state, with_composition
 from ...solver.expressions.checks import Check, verbatim
 from ...solver.expressions.expression import Equation, Expr, Symbol, inside, where, wrap
 from ...units import Unit
-from ...units.parts.curve import Curve
+from ...units.parts.curve import Curve, curve_at, span_of
+from ...units.parts.guards import guards
+from ...units.parts.inside import (
+    bound,
+    ports_of,
+    stream_ports,
+    value_of,
+)
 from ...units.parts.ports import Shaft
-from ...units.parts.quantities import Variable
-from ...units.parts.second_law import second_law
+from ...units.parts.quantities import Variable, valid_range
 from ...units.parts.stream import StreamState, stream_variables
 from ...units.parts.unit import Binding
 from ..building.connection import Endpoint
+from ..building.names import SUMMARY
 from .delivery import too_cold_to_sell
 from .layout import Layout
 from .specifications import Mode
-from .summary import SUMMARY, plant_figures
+from .summary import plant_figures
 
 # By plant unit: the start of last resort, and the size below which an error counts as absolute.
 _SCALES = {"kW": (1000.0, 1e-2), "kg/s": (2.0, 1e-4), "bar": (1.0, 1e-4), "kW/K": (20.0, 1e-3), "K": (10.0, 10.0)}
@@ -52,7 +60,7 @@ class Trace:
         self._inputs = set(mode.inputs)
         self.values: dict[str, Expr] = {name: wrap(value) for name, value in mode.constants}
         if not mode.off_design:  # the load is 1, so such a curve is a plain number
-            self.values |= {name: curve._at(1.0) for name, curve in mode.curves if curve.relative}
+            self.values |= {name: curve_at(curve, 1.0) for name, curve in mode.curves if curve.relative}
         self.specified = {*self._inputs, *self.values, *self._curves}
         self.symbols: dict[str, Symbol] = {}
         self.given: set[Symbol] = set()
@@ -70,7 +78,7 @@ class Trace:
             self._gather(name, stream)
         for name, unit in self.units.items():
             self._gather(name, unit)
-            self.checks += [Labelled(name, "", check) for check in (*unit._unbooked(), *second_law(unit))]
+            self.checks += [Labelled(name, "", check) for check in guards(unit)]
         self.checks += [
             Labelled(name, "", check) for name, check in too_cold_to_sell(self.units, layout.guessed_useful)
         ]
@@ -115,10 +123,10 @@ class Trace:
 
     def _stream(self, name: str) -> StreamState:
         fluid, holder = self.layout.fluids[name], self.layout.holders[name]
-        low, high = fluid._h_bounds()
+        low, high = enthalpy_bounds(fluid)
         values = {
             "m": self._value(f"{name}.m"),
-            "p": self._value(f"{name}.p", typical=fluid._typical_state()[0], high=fluid.p_range[1], positive=True),
+            "p": self._value(f"{name}.p", typical=typical_state(fluid)[0], high=fluid.p_range[1], positive=True),
             "h": self._value(f"{name}.h", typical=0.7 * low + 0.3 * high, low=low, high=high),
         }
         self.states |= {value for value in values.values() if isinstance(value, Symbol)}
@@ -130,27 +138,26 @@ class Trace:
             for key, value in fluid.composition.items()
         }
         if holder not in self._fluids:
-            self._fluids[holder] = fluid._with_composition(composition, fluid.name)
+            self._fluids[holder] = with_composition(fluid, composition)
         return StreamState(name, self._fluids[holder], values)
 
     def _unit(self, declared: Unit) -> Unit:
-        unit = declared._copy()
-        names = {quantity: f"{unit.name}.{quantity}" for quantity in unit.variables()}
+        names = {quantity: f"{declared.name}.{quantity}" for quantity in declared.variables()}
         given = {quantity for quantity, name in names.items() if name in self.specified}
         values = {quantity: self._value(name) for quantity, name in names.items()}
-        unit._binding = Binding(values, given, partial(self._relative, unit.name), self.mode.off_design)
-        for port in unit._ports.values():
-            if not port.kind._is_shaft:
-                port._state = self.streams[self.layout.at[Endpoint(unit.name, port.name)].name]
+        unit = bound(declared, Binding(values, given, partial(self._relative, declared.name), self.mode.off_design))
+        for port in stream_ports(unit):
+            port.attach(self.streams[self.layout.at[Endpoint(unit.name, port.name)].name])
         return unit
 
     def _couple_shafts(self) -> None:
         for unit in self.units.values():
-            for port in unit._ports.values():
+            for port in ports_of(unit).values():
                 if isinstance(port.kind, Shaft) and (shaft := self.layout.at.get(Endpoint(unit.name, port.name))):
-                    power = unit._value("power")
-                    port._state = SimpleNamespace(power=power if port.kind.gives else -power)
-                    self.units[shaft.target.unit]._ports[shaft.target.port]._state = port._state
+                    power = value_of(unit, "power")
+                    turning = SimpleNamespace(power=power if port.kind.gives else -power)
+                    for end in (port, ports_of(self.units[shaft.target.unit])[shaft.target.port]):
+                        end.attach(turning)
 
     def _relative(self, owner: str, label: str, value: Expr) -> Expr:
         name = f"{owner}._design {label}"
@@ -200,9 +207,11 @@ class Trace:
         if curve.relative:
             x = self._relative(owner, f"argument of {quantity}", x)
         if name in self.symbols:
-            self.equations.append(Labelled(owner or "plant", f"curve of {quantity}", self.values[name] == curve._at(x)))
-        if curve._span:
-            low, high = curve._span
+            self.equations.append(
+                Labelled(owner or "plant", f"curve of {quantity}", self.values[name] == curve_at(curve, x))
+            )
+        if span := span_of(curve):
+            low, high = span
             message = (
                 f"the curve of {quantity} runs from {low:g} to {high:g}, and {verbatim(over)} is at {{x:.7g}}. "
                 "Add points to the curve, or stay within it."
@@ -223,7 +232,7 @@ class Trace:
                 message = (
                     f"its {quantity} ({verbatim(variable.description)}) would be "
                     f"{{value:.5g}}{' ' * bool(variable.unit)}"
-                    f"{variable.unit}, and must be {variable._valid}. Check what is given around it."
+                    f"{variable.unit}, and must be {valid_range(variable)}. Check what is given around it."
                 )
                 low = variable.low - 1e-4 * (variable.unit == "kW")  # streams that touch leave a trace of a duty
                 holds = inside(value, low, variable.high) if variable.high < math.inf else value >= low

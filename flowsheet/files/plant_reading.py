@@ -11,15 +11,19 @@ from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...core.measures import to_plant_units
 from ...core.wording import Interface, worded_for
 from ...properties import Backend, Fluid, fluid
-from ...units import Option, Unit
+from ...units import Unit
 from ...units.parts.curve import Curve
-from ...units.parts.ports import Port, Several
+from ...units.parts.inside import (
+    has_numbered_ports,
+    options_of,
+    ports_of,
+)
+from ...units.parts.ports import Port
 from ...units.parts.quantities import Design, Held
 from ...units.parts.stream import STATE
-from ...units.parts.unit import _declared
-from ..building.connection import Endpoint, _any_stream_variables
+from ..building.connection import Endpoint, any_stream_variables
 from ..building.load_curve import LoadCurve
-from ..compiling.summary import SUMMARY
+from ..building.names import SUMMARY
 from ..plant import Flowsheet
 from .stored_fluids import FluidReader
 from .stored_variants import SECTIONS, find_variant, variants_of, with_variant
@@ -145,10 +149,10 @@ class _Builder:
         given = table.table()
         kind = self._type(self._required(table, "type", '"Pump"'))
         del given["type"]
-        count = given.pop("count", None) if _declared(kind, Several) else None
+        count = given.pop("count", None) if has_numbered_ports(kind) else None
         with (count or table).blamed():
             unit = self.plant.add(_made(kind, name, *([count.plain] if count else [])))
-        options = _declared(kind, Option)
+        options = options_of(kind)
         for key, entry in sorted(given.items(), key=lambda item: item[0] not in options):
             value = entry.plain if key in options else self._spec(entry, name, unit)
             with entry.blamed():
@@ -195,8 +199,8 @@ class _Builder:
         for key, entry in table.table().items():
             if key in ("from", "to"):
                 continue
-            if key != "fluid" and key not in _any_stream_variables():
-                near = suggestion(key, ["from", "to", "fluid", *_any_stream_variables()])
+            if key != "fluid" and key not in any_stream_variables():
+                near = suggestion(key, ["from", "to", "fluid", *any_stream_variables()])
                 raise entry.error(f"A stream has no key '{key}'. {near or f'The usual ones are: {_USUAL}.'}")
             value = self.fluids.named(entry) if key == "fluid" else self._spec(entry, name)
             with entry.blamed():
@@ -214,8 +218,8 @@ class _Builder:
         """A port by its name, or by that of its unit where this leaves no choice that matters."""
         name, what = entry.text(), "shaft" if shaft else "outlet" if outward else "inlet"
         if name in self.plant._units:
-            ports = self.plant[name]._ports.values()
-            fitting = [port for port in ports if (port.kind._outward, port.kind._is_shaft) == (outward, shaft)]
+            ports = ports_of(self.plant[name]).values()
+            fitting = [port for port in ports if (port.is_outlet, port.is_shaft) == (outward, shaft)]
             if not fitting:
                 raise entry.error(f"'{name}' has no {what}{' to connect in this direction' * shaft}. Check the name.")
             if shaft and not outward:
@@ -225,7 +229,7 @@ class _Builder:
             return fitting[0]
         with entry.blamed():
             port = self.plant._port(name)
-        if port.kind._is_shaft != shaft:
+        if port.is_shaft != shaft:
             raise entry.error(
                 f"{port} is {'not ' * shaft}a shaft. Connect it under [{'streams' if shaft else 'shafts'}]."
             )
@@ -280,8 +284,8 @@ class _Builder:
             self.plant.load_curve = LoadCurve(**arguments)
 
     def _is_closed(self) -> bool:
-        ports = (port for unit in self.plant._units.values() for port in unit._ports.values())
-        return all(port.kind._is_shaft or Endpoint(port.unit.name, port.name) in self.plant._taken for port in ports)
+        ports = (port for unit in self.plant._units.values() for port in ports_of(unit).values())
+        return all(port.is_shaft or Endpoint(port.unit.name, port.name) in self.plant._taken for port in ports)
 
     def _require_quantity(self, entry: Entry, name: str, owner: str) -> None:
         """A curve may name a quantity of its own unit or stream without saying whose it is."""
@@ -298,7 +302,7 @@ class _Builder:
 
     def _quantities(self, owner: str) -> list[str]:
         of_unit = self.plant[owner].variables() if owner in self.plant._units else ()
-        of_stream = _any_stream_variables() if self.plant._find_connection(owner) else ()
+        of_stream = any_stream_variables() if self.plant._find_connection(owner) else ()
         return [name for name in (*of_unit, *of_stream) if not name.startswith("_")]
 
 
@@ -317,7 +321,7 @@ def _made(kind: type[Unit], *arguments: Any) -> Unit:
 
 def _unknown_key(unit: Unit, key: str) -> SpecificationError:
     kind = type(unit)
-    valid = [*unit.variables(), *_declared(kind, Option), *["count"] * bool(_declared(kind, Several))]
+    valid = [*unit.variables(), *options_of(kind), *(["count"] if has_numbered_ports(kind) else [])]
     on_stream = " Give a state or a fluid under [streams]." * (key in ("fluid", *STATE))
     near = suggestion(key, (name for name in valid if not name.startswith("_"))) or "It takes only its type."
     return SpecificationError(f"This {kind.__name__} has no key '{key}'. {near}{on_stream}")

@@ -10,11 +10,17 @@ from typing import Any
 from ...core.errors import SpecificationError, StodolaError, suggestion
 from ...units import Unit
 from ...units.parts.curve import Curve
-from ...units.parts.ports import Several
+from ...units.parts.inside import (
+    choices_of,
+    has_numbered_ports,
+    own_attributes,
+    ports_of,
+    specifications_of,
+)
 from ...units.parts.quantities import Design, Held, Spec, Variable
-from ...units.parts.unit import _declared, checked_name
-from ..building.connection import Connection, _any_stream_variables
-from ..compiling.summary import SUMMARY
+from ...units.parts.unit import checked_name
+from ..building.connection import Connection, any_stream_variables
+from ..building.names import SUMMARY
 from ..plant import Flowsheet
 from .plant_reading import FREE, HELD, OWN, PLANT, VERSION, library_types, read_plant
 from .stored_fluids import FluidWriter
@@ -109,7 +115,7 @@ class _Describer:
     def tables(self, plant: Flowsheet) -> dict[str, Any]:
         connections, curve = plant._connections.values(), plant.load_curve
         tables = {
-            "plant": _specs(plant._specs, SUMMARY),
+            "plant": _specs(plant._figures, SUMMARY),
             "load_curve": curve and {"quantity": curve.quantity, "free": list(curve.free), "minimum": curve.minimum},
             "fluids": self.fluids.tables,
             "units": {name: self._unit(unit) for name, unit in plant._units.items()},
@@ -125,22 +131,22 @@ class _Describer:
             raise SpecificationError(
                 f"Two different classes are named {kind.__name__}, and a file tells them apart by name. Rename one."
             )
-        given = {name: v if isinstance(v, bool | int | float) else str(v) for name, v in unit._options.items()}
-        given |= _specs(unit._specs, unit.variables())
+        given = {name: v if isinstance(v, bool | int | float) else str(v) for name, v in choices_of(unit).items()}
+        given |= _specs(specifications_of(unit), unit.variables())
         if "type" in given:
             raise SpecificationError(f"In a file, 'type' names the class of {unit!r}. Rename that quantity or option.")
-        count = {"count": unit.count} if _declared(kind, Several) else {}
+        count = {"count": unit.count} if has_numbered_ports(kind) else {}
         return {"type": self._library.get(kind, OWN + kind.__name__), **count, **given}
 
     def _stream(self, stream: Connection) -> dict[str, Any]:
         fluid = {"fluid": self.fluids.name_of(stream.fluid)} if stream.fluid else {}
-        given = _specs(stream.specs, _any_stream_variables(), explained=False)
+        given = _specs(stream.specs, any_stream_variables(), explained=False)
         return {"from": str(stream.source), "to": str(stream.target), **fluid, **given}
 
 
 def _shaft(plant: Flowsheet, shaft: Connection) -> tuple[str, Any]:
-    ports = plant[shaft.source.unit]._ports.values()
-    alone = sum(port.kind._is_shaft and port.kind._outward for port in ports) == 1
+    ports = ports_of(plant[shaft.source.unit]).values()
+    alone = sum(port.is_shaft and port.is_outlet for port in ports) == 1
     named = shaft.name != str(shaft.source)
     target = {"to": str(shaft.target), "name": shaft.name} if named else str(shaft.target)
     return shaft.source.unit if alone else str(shaft.source), target
@@ -185,6 +191,5 @@ def _require_same(original: Flowsheet, loaded: Flowsheet) -> None:
 
 
 def _state(unit: Unit) -> dict[str, Any]:
-    attributes = {key: value for key, value in vars(unit).items() if key not in ("_ports", "_specs", "_options")}
-    specs = {name: spec for name, spec in unit._specs.items() if name in unit.variables()}
-    return {**attributes, "count": unit.count, **specs, **unit._options}
+    specs = {name: spec for name, spec in specifications_of(unit).items() if name in unit.variables()}
+    return {**own_attributes(unit), "count": unit.count, **specs, **choices_of(unit)}

@@ -14,6 +14,7 @@ from ...core.measures import KELVIN, to_plant_units
 from ...properties import FittedFluid, Fluid, Gas, GasFuel, SolidFuel, air, wood
 from ...properties.gases.gas import GAS_SPECIES
 from ...properties.gases.species import SPECIES
+from ...properties.inside import identity_of, recipe_of
 from ...properties.registry import by_name, is_path, known_name, linear_liquid, unknown_fluid
 from ...properties.sources.fitted import load_fluid, read_model
 from ...units.parts.unit import checked_name
@@ -168,8 +169,8 @@ class FluidWriter:
 
     def _described(self, fluid: Fluid) -> tuple[str, dict[str, Any]]:
         if type(fluid) is FittedFluid:
-            if fluid._recipe:
-                return "liquid", {key: Remarked(list(fluid._recipe[1][key]), form) for key, form in _LIQUID.items()}
+            if recipe := recipe_of(fluid):
+                return "liquid", {key: Remarked(list(recipe[1][key]), form) for key, form in _LIQUID.items()}
             model = {key: value for key, value in asdict(fluid._model).items() if value and key != "name"}
             return "fitted", {"model": model, **({"notes": fluid.notes} if fluid.notes else {})}
         if type(fluid) in (Gas, GasFuel, SolidFuel):
@@ -185,13 +186,14 @@ class FluidWriter:
 
 
 def _distinction(fluid: Fluid) -> tuple[type, str, Hashable]:
-    return type(fluid), fluid.name, fluid._identity
+    return type(fluid), fluid.name, identity_of(fluid)
 
 
 def _recipe(fluid: Any) -> tuple[str, Mapping[str, Any]]:
     """The way that it was typed, if that still gives this fluid; else what it consists of."""
-    if fluid._recipe and _KINDS[fluid._recipe[0]].make(**fluid._recipe[1])._identity == fluid._identity:
-        return fluid._recipe
+    recipe = recipe_of(fluid)
+    if recipe and identity_of(_KINDS[recipe[0]].make(**recipe[1])) == identity_of(fluid):
+        return recipe
     if isinstance(fluid, SolidFuel):
         return "SolidFuel", {"dry_mass": fluid.dry_mass, "moisture": fluid.moisture, "lhv_dry": fluid.lhv_dry}
     return type(fluid).__name__, {"mass": {species: share for species, share in fluid.mass.items() if share > 0}}

@@ -23,8 +23,8 @@ from ...core.errors import SpecificationError, StodolaError
 from ...properties import Backend, Fluid
 from ...solver.program import slots_array
 from ...units import Unit
-from ..plant import Flowsheet
-from ..solution import Solution
+from ..plant import Flowsheet, Solution
+from ..solving.design import design_model
 from ..solving.point import Point
 from .plant_reading import SOLUTION, VERSION, checked_document, read_plant
 from .plant_writing import plant_text
@@ -157,7 +157,7 @@ def _design(plant: Flowsheet, saved: _Saved) -> Solution:
 
 def _from_values(plant: Flowsheet, saved: _Saved) -> Solution | None:
     """An unknown that the file does not name, being private or new, starts from its typical value."""
-    model, specifications = plant._design_model()
+    model, specifications = design_model(plant)
     given = model.vector(specifications.at_design())
     start = np.array(
         [

@@ -12,8 +12,12 @@ from ...core.errors import ConvergenceError, PropertyRangeError, SpecificationEr
 from ...core.wording import freeing, worded
 from ...solver.structure.blocks import Block, Conflict, Gap
 from ...solver.system import Outcome
-from ...units import Source
+from ...units.parts.inside import (
+    is_source,
+    ports_of,
+)
 from ...units.parts.quantities import Parameter, Sized
+from ..building.names import is_public
 from ..compiling.model import Model
 
 _MOST_NAMES = 40
@@ -27,10 +31,6 @@ def _listed(names: Iterable[object], most: int = _MOST_NAMES) -> str:
 
 def _count(number: int) -> str:
     return "one specification" if number == 1 else f"{number} specifications"
-
-
-def _is_public(name: str) -> bool:
-    return not name.rpartition(".")[2].startswith("_") and "._design " not in name
 
 
 def require_well_posed(model: Model, defaulted: frozenset[str], changed: Sequence[str] = ()) -> None:
@@ -48,7 +48,7 @@ def require_well_posed(model: Model, defaulted: frozenset[str], changed: Sequenc
 
 def _conflict(model: Model, conflict: Conflict, defaulted: frozenset[str], changed: Sequence[str]) -> str:
     equations = [model.trace.equations[i] for i in conflict.equations]
-    names = [symbol.name for symbol in conflict.given if _is_public(symbol.name)]
+    names = [symbol.name for symbol in conflict.given if is_public(symbol.name)]
     names += [f"{e.owner}.{e.label.removeprefix('curve of ')}" for e in equations if e.label.startswith("curve of ")]
     if not names:
         return (
@@ -82,13 +82,13 @@ def _conflict(model: Model, conflict: Conflict, defaulted: frozenset[str], chang
 def _is_inner_state(model: Model, name: str) -> bool:
     """Neither a unit's parameter, nor a state with which a stream enters the plant."""
     stream = model.layout.streams.get(name.rpartition(".")[0])
-    enters = stream is not None and isinstance(model.layout.units[stream.source.unit], Source)
+    enters = stream is not None and is_source(model.layout.units[stream.source.unit])
     return not (enters or isinstance(model.layout.variables[name], Parameter))
 
 
 def _gap(model: Model, gap: Gap) -> str:
     variables, specified = model.layout.variables, model.trace.specified
-    names = [symbol.name for symbol in gap.unknowns if _is_public(symbol.name) and symbol.name not in specified]
+    names = [symbol.name for symbol in gap.unknowns if is_public(symbol.name) and symbol.name not in specified]
     names = [name for name in names if model.mode.off_design or not isinstance(variables[name], Sized)]
     for i, name in enumerate(names):
         owner, _, quantity = name.rpartition(".")
@@ -110,10 +110,10 @@ def _gap(model: Model, gap: Gap) -> str:
     )
 
 
-def failure(model: Model, outcome: Outcome, route: Mapping[str, tuple[float, float]] | None = None) -> StodolaError:
-    """The error for a solve that failed. `route` holds each changed input's values at design and as asked."""
-    error = _failure(model, outcome, route)
-    if not (route or error.bad_input):
+def failure(model: Model, outcome: Outcome, changes: Mapping[str, tuple[float, float]] | None = None) -> StodolaError:
+    """The error for a solve that failed. `changes` holds each changed input's values at design and as asked."""
+    error = _failure(model, outcome, changes)
+    if not (changes or error.bad_input):
         error.args = (" ".join([str(error), *_boiling_supplies(model, outcome.values)]),)
     if isinstance(error, ConvergenceError) and outcome.reached is not None:
         error.args = (" ".join([str(error), *_at_the_critical_point(model, outcome.values)]),)
@@ -133,18 +133,18 @@ def _boiling_supplies(model: Model, values: np.ndarray) -> Iterator[str]:
     layout, given = model.layout, dict(model.mode.constants) | {n: values[model.slots[n]] for n in model.mode.inputs}
     for name, stream in layout.streams.items():
         fluid, p, T = layout.fluids[name], given.get(f"{name}.p"), given.get(f"{name}.T")
-        taker = layout.units[stream.target.unit]._ports[stream.target.port].kind
-        enters = isinstance(layout.units[stream.source.unit], Source) and taker.phase != "vapour"
+        taker = ports_of(layout.units[stream.target.unit])[stream.target.port].kind
+        enters = is_source(layout.units[stream.source.unit]) and taker.phase != "vapour"
         if enters and fluid.name == "Water" and p and T and 0.01 < p < 220 and T > fluid.T_sat(p):
             yield f"'{name}' enters as steam, at {p:.5g} bar and {T:.5g} °C. If it should not, mend that first."
 
 
-def _failure(model: Model, outcome: Outcome, route: Mapping[str, tuple[float, float]] | None) -> StodolaError:
+def _failure(model: Model, outcome: Outcome, changes: Mapping[str, tuple[float, float]] | None) -> StodolaError:
     progress = ""
-    if outcome.reached is not None and route:
+    if outcome.reached is not None and changes:
         reached = outcome.reached
-        there = _listed(f"{name} = {start + reached * (end - start):.5g}" for name, (start, end) in route.items())
-        asked = _listed(f"{name} = {end:.6g}" for name, (_, end) in route.items())
+        there = _listed(f"{name} = {start + reached * (end - start):.5g}" for name, (start, end) in changes.items())
+        asked = _listed(f"{name} = {end:.6g}" for name, (_, end) in changes.items())
         progress = f"From the design point to {asked}, solutions end {100 * reached:.3g} % of the way, at {there}. "
     if outcome.condition is not None:
         check = model.conditions[outcome.condition]
@@ -183,12 +183,12 @@ def _failure(model: Model, outcome: Outcome, route: Mapping[str, tuple[float, fl
 
 def _names(model: Model, slots: Iterable[int]) -> list[str]:
     names = [model.structure.tape.groups[slot][0].name for slot in slots]
-    return [name if _is_public(name) else f"{name.rpartition('.')[0]}.pinch" for name in names]
+    return [name if is_public(name) else f"{name.rpartition('.')[0]}.pinch" for name in names]
 
 
 def _inputs(model: Model, block: Block) -> list[str]:
     slots = set().union(*(model.structure.residuals[i].reads for i in block.equations)) & model.structure.given
-    return [name for slot in sorted(slots) if _is_public(name := model.structure.tape.groups[slot][0].name)]
+    return [name for slot in sorted(slots) if is_public(name := model.structure.tape.groups[slot][0].name)]
 
 
 def _linearised(model: Model, block: Block, values: np.ndarray) -> tuple[np.ndarray, Any]:

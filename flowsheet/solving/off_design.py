@@ -1,8 +1,8 @@
-"""The way from a design point to off-design points that change the same inputs and free the same others."""
+"""Off-design: the design's sizes are held, and other quantities are given."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -41,7 +41,9 @@ def off_design_model(
     return model
 
 
-class Route:
+class OffDesign:
+    """What all points share that change the inputs `names` of one design, and free the inputs `free`."""
+
     def __init__(self, design: Point, names: Sequence[str], free: Sequence[str]) -> None:
         layout = design.model.layout
         self.design = design
@@ -63,8 +65,22 @@ class Route:
         return Point(self.model, self.design.specifications, outcome.values, exact)
 
 
-def route_from(design: Point, names: tuple[str, ...], free: tuple[str, ...]) -> Route:
-    route = design.routes.get((names, free))
-    if route is None:
-        route = design.routes[names, free] = Route(design, names, free)
-    return route
+def off_design_of(design: Point, names: tuple[str, ...], free: tuple[str, ...]) -> OffDesign:
+    prepared = design.off_designs.get((names, free))
+    if prepared is None:
+        prepared = design.off_designs[names, free] = OffDesign(design, names, free)
+    return prepared
+
+
+def inherited(
+    design: Point, changes: Mapping[str, float], freed: tuple[str, ...], changed: Iterable[str], free: tuple[str, ...]
+) -> tuple[dict[str, float], tuple[str, ...]]:
+    """An off-design point's `changes` and `freed` inputs, as far as they stay when more are `changed` and `free`."""
+    if not changes and not freed:
+        return {}, free
+    resolve = design.model.layout.resolve
+    now_set, now_free = set(map(resolve, changed)), set(map(resolve, free))
+    held = {name: value for name, value in changes.items() if name not in now_set | now_free}
+    inputs = design.specifications.held(design.model.layout)
+    kept = [name for name in freed if resolve(name) not in now_set]
+    return held, (*kept, *(name for name in free if resolve(name) in inputs or resolve(name) not in changes))

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..building.names import SUMMARY
 from ..compiling.layout import Layout
 from ..compiling.model import Model, model_of
 from ..compiling.specifications import Mode, Specifications
-from ..compiling.summary import SUMMARY
 
 
 class Point:
@@ -19,7 +19,7 @@ class Point:
 
     def __init__(self, model: Model, specifications: Specifications, vector: np.ndarray, exact: bool) -> None:
         self.model, self.specifications, self.vector, self.exact = model, specifications, vector, exact
-        self.routes: dict[Any, Any] = {}
+        self.off_designs: dict[Any, Any] = {}
         """For a design point: what has been prepared for going off-design from it."""
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -18,10 +18,10 @@ from ...core.errors import SpecificationError, StodolaError
 from ...core.measures import convert, is_quantity, to_plant_units
 from ...core.progress import progress
 from ...solver.program import slots_array
-from ...units.parts.quantities import Variable
-from .off_design import route_from
+from ...units.parts.quantities import Variable, admits, checked_number
+from .off_design import off_design_of
 from .point import Point
-from .sweep_warnings import Tally
+from .sweep_warnings import SweepWarnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +32,9 @@ _BATCH_COST = 20_000_000  # points times instructions: about a tenth of a second
 _REMOTE_TASKS = 32  # a task on another process first rebuilds the model, so there are few
 _IN_FLIGHT = 64
 
-Batch = tuple[np.ndarray, dict[int, str], Tally]  # the outputs, the reason for each point that failed, the warnings
+Batch = tuple[
+    np.ndarray, dict[int, str], SweepWarnings
+]  # the outputs, the reason for each point that failed, the warnings
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,9 @@ class Job:
         return self.token
 
     def __call__(self, points: np.ndarray, stop: threading.Event | None = None) -> Batch:
-        route = route_from(self.design, self.names, self.free)
-        model, function = route.model, route.model.function(self.outputs)
-        results, reasons, tally = np.full((len(points), len(self.outputs)), np.nan), {}, Tally()
+        problem = off_design_of(self.design, self.names, self.free)
+        model, function = problem.model, problem.model.function(self.outputs)
+        results, reasons, warnings = np.full((len(points), len(self.outputs)), np.nan), {}, SweepWarnings()
         slots = sorted({*function.reads, *model.doubt_slots})
 
         def singly(rows: np.ndarray) -> None:
@@ -61,28 +63,28 @@ class Job:
                 if stop and stop.is_set():
                     raise CancelledError
                 try:
-                    for variable, name, value in zip(route.variables, self.names, points[row], strict=True):
-                        variable._number(value, name)
-                    vector = route.solve(points[row]).vector
+                    for variable, name, value in zip(problem.variables, self.names, points[row], strict=True):
+                        checked_number(variable, value, name)
+                    vector = problem.solve(points[row]).vector
                     results[row] = function(vector)
-                    tally.note(model, np.array([row]), slots, vector[None, slots])
+                    warnings.note(model, np.array([row]), slots, vector[None, slots])
                 except StodolaError as error:
                     results[row], reasons[row] = np.nan, str(error)
 
         usable = np.isfinite(points).all(axis=1)
-        for variable, column in zip(route.variables, points.T, strict=True):
-            usable &= variable._admits(column)
+        for variable, column in zip(problem.variables, points.T, strict=True):
+            usable &= admits(variable, column)
         singly(np.flatnonzero(~usable))
         order = np.flatnonzero(usable)[_tour(points[usable])]
         left, wanted = points[order], slots_array(slots)
         while len(order):
-            states, doubtful = model.system.sweep(route.start, route.inputs, left, wanted)
+            states, doubtful = model.system.sweep(problem.start, problem.inputs, left, wanted)
             rows, order, left = order[: len(states)], order[len(states) :], left[len(states) :]
             results[rows], off_table = function.on_tables(states[:, np.searchsorted(slots, function.reads)])
             settled = ~(doubtful | off_table)
-            tally.note(model, rows[settled], slots, states[settled])
+            warnings.note(model, rows[settled], slots, states[settled])
             singly(rows[~settled])
-        return results, reasons, tally
+        return results, reasons, warnings
 
 
 def _tour(points: np.ndarray) -> np.ndarray:
@@ -147,13 +149,15 @@ def sweep(
     held = {name: value for name, value in held.items() if name not in swept}
     outputs = [name for name in dict.fromkeys(outputs) if name not in names]
     job = Job(design, (*names, *held), free, tuple(map(layout.resolve, outputs)))
-    route = route_from(design, job.names, free)
-    route.model.function(job.outputs)
+    problem = off_design_of(design, job.names, free)
+    problem.model.function(job.outputs)
 
     longest = max(len(inputs[name]) if hasattr(inputs[name], "__len__") else 0 for name in names)
     if longest * (len(names) + len(outputs)) > MOST_VALUES:
         raise SpecificationError(f"A sweep may hold {MOST_VALUES:,} values, points times columns. Sweep in parts.")
-    columns = [column_of(inputs[name], variable, name) for name, variable in zip(names, route.variables, strict=False)]
+    columns = [
+        column_of(inputs[name], variable, name) for name, variable in zip(names, problem.variables, strict=False)
+    ]
     if len({len(column) for column in columns}) > 1:
         lengths = ", ".join(f"{name} has {len(column)}" for name, column in zip(names, columns, strict=True))
         raise SpecificationError(
@@ -168,7 +172,7 @@ def sweep(
             "Put them in one DataFrame, which aligns them, or give their .to_numpy()."
         )
 
-    count, warned = len(columns[0]), Tally()
+    count, warned = len(columns[0]), SweepWarnings()
     table = np.empty((len(names) + len(outputs), count))
     for i, column in enumerate(columns):
         table[i] = column
@@ -179,18 +183,18 @@ def sweep(
         batch = table[: len(names), start : start + size].T
         return np.hstack([batch, np.tile(list(held.values()), (len(batch), 1))])
 
-    size = max(_BATCH_COST // len(route.model.system.program.code.instructions), 1)
+    size = max(_BATCH_COST // len(problem.model.system.program.code.instructions), 1)
     size = max(-(-count // _REMOTE_TASKS), 64) if executor else max(min(size, -(-count // workers)), 1)
     starts = range(0, count, size)
     with (
         progress(count) as advance,
         contextlib.closing(_results(job, map(points, starts), workers, executor)) as batches,
     ):
-        for start, (results, failures, tally) in zip(starts, batches, strict=True):
+        for start, (results, failures, warnings) in zip(starts, batches, strict=True):
             table[len(names) :, start : start + size] = results.T
             for row, reason in failures.items():
                 converged[start + row], reasons[start + row] = False, reason
-            warned.merge(tally, start)
+            warned.merge(warnings, start)
             advance(len(results))
 
     frame = pd.DataFrame(table.T, columns=[*names, *outputs], index=index, copy=False)

@@ -11,15 +11,15 @@ from ...solver.kernel.layout import CHECK_TOLERANCE
 from ..compiling.model import Model
 
 
-class _Kind(NamedTuple):
+class _Warning(NamedTuple):
     first: int  # row
     points: int
     message: str  # at that row
 
 
-class Tally:
+class SweepWarnings:
     def __init__(self) -> None:
-        self._kinds: dict[int, _Kind] = {}  # by the number of the model's doubt
+        self._kinds: dict[int, _Warning] = {}  # by the number of the model's warning check
 
     def note(self, model: Model, rows: np.ndarray, slots: Sequence[int], states: np.ndarray) -> None:
         """`states` holds the kernel's values in the sorted `slots`, for each of these rows."""
@@ -29,13 +29,13 @@ class Tally:
             among = np.flatnonzero(violated[:, number])
             first, values = among[rows[among].argmin()], np.zeros(model.size)
             values[slots] = states[first]
-            self._add(number, _Kind(int(rows[first]), len(among), model.explain(model.doubts[number], values)))
+            self._add(number, _Warning(int(rows[first]), len(among), model.explain(model.doubts[number], values)))
 
-    def merge(self, batch: Tally, start: int) -> None:
+    def merge(self, batch: SweepWarnings, start: int) -> None:
         for number, kind in batch._kinds.items():
             self._add(number, kind._replace(first=start + kind.first))
 
-    def _add(self, number: int, kind: _Kind) -> None:
+    def _add(self, number: int, kind: _Warning) -> None:
         known = self._kinds.get(number)
         self._kinds[number] = min(kind, known)._replace(points=kind.points + known.points) if known else kind
 

@@ -12,15 +12,21 @@ import numpy as np
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...flowsheet import Solution
+from ...flowsheet.accounts.views import SolutionView
 from ...properties import Fluid, Gas
 from ...properties.gases.fuels import Fuel, Solid
+from ...properties.inside import family_of, with_composition
 from ...solver.expressions.expression import Expr, exp, log
-from ...units import Fan, Pump, Unit
+from ...units import Unit
 from ...units.heat_transfer.counterflow import End, Side
+from ...units.parts.inside import (
+    plays,
+    ports_of,
+)
 from ...units.parts.ports import Port, Shaft
+from ...units.parts.roles import Role
 from ..style import BLUE, GREEN, GREY, INK, RED, SMALL, legend, new_chart, plain, title
 from .callouts import in_points, label_points, shortened
-from .solved import Solved
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,39 +64,39 @@ def ph_chart(solution: Solution, *, fluid: str | Fluid | None = None) -> Figure:
     return _chart(solution, fluid, "h", "p")
 
 
-def working_cycles(solved: Solved) -> list[Cycle]:
+def working_cycles(view: SolutionView) -> list[Cycle]:
     """A cycle for each fluid that passes a turbine or a compressor, or that boils; the most powerful first."""
     found: dict[str, Cycle] = {}
-    for cycle in _circuits(solved):
-        if cycle.power or solved.boils(cycle.streams):
+    for cycle in _circuits(view):
+        if cycle.power or view.boils(cycle.streams):
             same = found.get(cycle.name, cycle._replace(streams=[], power=0.0))
             found[cycle.name] = same._replace(streams=same.streams + cycle.streams, power=same.power + cycle.power)
     return sorted(found.values(), key=lambda cycle: -cycle.power)
 
 
-def _circuits(solved: Solved) -> list[Cycle]:
-    fluids, cycles = solved.layout.fluids, []
+def _circuits(view: SolutionView) -> list[Cycle]:
+    fluids, cycles = view.layout.fluids, []
     machines = {
-        solved.stream(side[0]): abs(solved.solution[f"{name}.power"])
-        for name, unit in solved.units.items()
-        if _is_machine(unit) and not isinstance(unit, Pump | Fan)
-        for side in solved.sides(unit)[:1]
-        if np.ptp(np.log([solved.value(port, "v") for port in side])) > 0.02  # a liquid makes no cycle
+        view.stream(side[0]): abs(view.solution[f"{name}.power"])
+        for name, unit in view.units.items()
+        if _is_machine(unit) and not plays(unit, Role.PUMP | Role.FAN)
+        for side in view.sides(unit)[:1]
+        if np.ptp(np.log([view.value(port, "v") for port in side])) > 0.02  # a liquid makes no cycle
     }
-    for circuit in solved.circuits:
-        for family in dict.fromkeys(fluids[s]._family for s in circuit if not isinstance(fluids[s], Fuel | Solid)):
-            streams = [stream for stream in circuit if fluids[stream]._family == family]
+    for circuit in view.circuits:
+        for family in dict.fromkeys(family_of(fluids[s]) for s in circuit if not isinstance(fluids[s], Fuel | Solid)):
+            streams = [stream for stream in circuit if family_of(fluids[stream]) == family]
             name = " and ".join(dict.fromkeys(fluids[stream].name for stream in streams))
             cycles.append(Cycle(name, fluids[streams[0]], streams, sum(machines.get(s, 0.0) for s in streams)))
     return cycles
 
 
 def _is_machine(unit: Unit) -> bool:
-    return any(isinstance(port.kind, Shaft) for port in unit._ports.values())
+    return any(isinstance(port.kind, Shaft) for port in ports_of(unit).values())
 
 
-def _chosen(solved: Solved, wanted: str | Fluid | None) -> Cycle:
-    working, circuits, fluids = working_cycles(solved), _circuits(solved), solved.layout.fluids
+def _chosen(view: SolutionView, wanted: str | Fluid | None) -> Cycle:
+    working, circuits, fluids = working_cycles(view), _circuits(view), view.layout.fluids
     names = list(dict.fromkeys(fluids[stream].name for cycle in circuits for stream in cycle.streams))
     if wanted is None:
         if working or len(circuits) == 1:
@@ -115,18 +121,18 @@ def _bare(name: str) -> str:
 def _chart(solution: Solution, wanted: str | Fluid | None, x: str, y: str) -> Figure:
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-    solved = Solved(solution)
-    cycle = _chosen(solved, wanted)
+    view = SolutionView(solution)
+    cycle = _chosen(view, wanted)
     figure, axes = new_chart(size=(9, 5.6))
-    states = {name: (solution[f"{name}.{x}"], solution[f"{name}.{y}"]) for name in _in_order(solved, cycle.streams)}
+    states = {name: (solution[f"{name}.{x}"], solution[f"{name}.{y}"]) for name in _in_order(view, cycle.streams)}
     if cycle.fluid.saturation_range:
         dome = _dome(cycle.fluid, y, min(place[1] for place in states.values()))
         for line in np.split(np.array([dome[x], dome[y]]), 2, axis=1):  # apart where a fluid's data end
             axes.plot(*line, color=_DOME, linewidth=1.2, label="Saturation")
         axes.fill(dome[x], dome[y], color=_DOME, alpha=0.12, linewidth=0)
-    legs = [(_kind(solved, *leg), *leg[:2]) for leg in _legs(solved) if solved.stream(leg[0]) in states]
+    legs = [(_kind(view, *leg), *leg[:2]) for leg in _legs(view) if view.stream(leg[0]) in states]
     for kind, style in _STYLES.items():
-        for path in (_path(solved, a, b) for its_kind, a, b in legs if its_kind == kind):
+        for path in (_path(view, a, b) for its_kind, a, b in legs if its_kind == kind):
             axes.plot(path[x], path[y], **{"linewidth": 1.6, **style}, label=kind)
     axes.plot(*zip(*states.values(), strict=True), "o", markersize=4, color=INK, markerfacecolor="white", zorder=4)
     axes.set(xlabel=_AXES[x], ylabel=_AXES[y], xmargin=0.1, ymargin=0.08)
@@ -145,23 +151,23 @@ def _chart(solution: Solution, wanted: str | Fluid | None, x: str, y: str) -> Fi
     return figure
 
 
-def _legs(solved: Solved) -> Iterator[tuple[Port, Port, bool]]:
+def _legs(view: SolutionView) -> Iterator[tuple[Port, Port, bool]]:
     """Each way from an inlet to an outlet of a unit, and whether the flow branches there."""
-    for unit in solved.units.values():
-        sides = solved.sides(unit)
+    for unit in view.units.values():
+        sides = view.sides(unit)
         burnt = [side[0] for side in sides if len(side) == 1 and isinstance(side[0].fluid, Gas)]  # air to flue gas
         for side in [*sides, burnt]:
             for a, b in product(side, side):
-                if b.kind._outward and not a.kind._outward:
+                if b.is_outlet and not a.is_outlet:
                     yield a, b, len(side) > 2
 
 
-def _in_order(solved: Solved, streams: Sequence[str]) -> list[str]:
+def _in_order(view: SolutionView, streams: Sequence[str]) -> list[str]:
     """Along the main flow from the hottest state, and then along the branches."""
     following = defaultdict(list)
-    for a, b, _ in _legs(solved):
-        following[solved.stream(a)].append(solved.stream(b))
-    values, ordered = solved.solution.values, {}
+    for a, b, _ in _legs(view):
+        following[view.stream(a)].append(view.stream(b))
+    values, ordered = view.solution.values, {}
     waiting = sorted(streams, key=lambda name: (round(values[f"{name}.T"], 3), values[f"{name}.p"]))
     while waiting:
         if (name := waiting.pop()) not in ordered:
@@ -170,9 +176,9 @@ def _in_order(solved: Solved, streams: Sequence[str]) -> list[str]:
     return list(ordered)
 
 
-def _kind(solved: Solved, a: Port, b: Port, branches: bool) -> str | None:
-    rise, lift = (solved.value(b, quantity) - solved.value(a, quantity) for quantity in "hp")
-    if (abs(rise) < 1e-7 and abs(lift) < 1e-9) or min(solved.value(a, "m"), solved.value(b, "m")) < 1e-9:
+def _kind(view: SolutionView, a: Port, b: Port, branches: bool) -> str | None:
+    rise, lift = (view.value(b, quantity) - view.value(a, quantity) for quantity in "hp")
+    if (abs(rise) < 1e-7 and abs(lift) < 1e-9) or min(view.value(a, "m"), view.value(b, "m")) < 1e-9:
         return None
     if branches or abs(rise) < 1e-7:
         return "Throttling, mixing, separating"
@@ -181,20 +187,20 @@ def _kind(solved: Solved, a: Port, b: Port, branches: bool) -> str | None:
     return "Heating" if rise > 0 else "Cooling"
 
 
-def _path(solved: Solved, a: Port, b: Port) -> dict[str, np.ndarray]:
+def _path(view: SolutionView, a: Port, b: Port) -> dict[str, np.ndarray]:
     """In a machine, entropy is linear in log p. Elsewhere pressure is linear in enthalpy, as exchangers take it."""
-    if solved.value(a, "h") > solved.value(b, "h"):
+    if view.value(a, "h") > view.value(b, "h"):
         a, b = b, a
     side, machine = Side(a.fluid, End(a.p, a.h, a.T), End(b.p, b.h, b.T)), _is_machine(a.unit)
 
     def state(t: Expr) -> list[Expr]:
         shares = {name: share + t * (b.fluid.composition[name] - share) for name, share in a.fluid.composition.items()}
-        fluid = a.fluid._with_composition(shares, a.fluid.name)
+        fluid = with_composition(a.fluid, shares)
         p = a.p * exp(t * log(b.p / a.p)) if machine else side.p(t)
         h = fluid.h_ps(p, a.s + t * (b.s - a.s)) if machine else side.h(t)
         return [p, h, fluid.T_ph(p, h), fluid.s_ph(p, h)]
 
-    return dict(zip(_AXES, solved.along(state, solved.positions([] if machine else [side], 41)), strict=True))
+    return dict(zip(_AXES, view.along(state, view.positions([] if machine else [side], 41)), strict=True))
 
 
 def _dome(fluid: Fluid, y: str, lowest: float) -> dict[str, np.ndarray]:

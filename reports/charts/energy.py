@@ -8,13 +8,18 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from ...flowsheet.accounts.views import SolutionView
 from ...flowsheet.building.connection import Endpoint
 from ...properties import Gas
 from ...properties.gases.fuels import Fuel, Solid
 from ...properties.gases.species import water_vapour_enthalpy
-from ...units import Cooler, Stack, Unit
+from ...units import Unit
+from ...units.parts.inside import (
+    plays,
+    ports_of,
+)
 from ...units.parts.ports import Port, Shaft
-from .solved import Solved
+from ...units.parts.roles import Role
 
 _NOTHING = 1e-7  # of the largest flow
 
@@ -30,24 +35,24 @@ class Node(NamedTuple):
 _POWER_IN, _POWER_OUT = Node("Power", "power", "in"), Node("Power", "power", "out")
 
 
-def energy_flows(solved: Solved) -> nx.DiGraph:
+def energy_flows(view: SolutionView) -> nx.DiGraph:
     """A graph without loops, whose edges have `kW`. Heat that a circuit recovers for itself is not in it."""
-    circuits = _circuit_nodes(solved)
+    circuits = _circuit_nodes(view)
     flows: dict[tuple[Node, Node], float] = defaultdict(float)
     crossing: dict[Node, list[Port]] = defaultdict(list)
-    for unit in solved.units.values():
-        ports = [port for side in solved.sides(unit) for port in side]
+    for unit in view.units.values():
+        ports = [port for side in view.sides(unit) for port in side]
         if len(ports) == 1:
-            crossing[circuits[solved.stream(ports[0])]] += ports
+            crossing[circuits[view.stream(ports[0])]] += ports
             continue
-        gains = _gains(solved, unit, ports, circuits)
+        gains = _gains(view, unit, ports, circuits)
         total = sum(gain for gain in gains.values() if gain > 0)
         for giver, given in gains.items():
             for taker, taken in gains.items():
                 if given < 0 < taken:
                     flows[giver, taker] -= given * taken / total
     for circuit, ports in crossing.items():
-        for node, leaving in _boundary(solved, ports).items():
+        for node, leaving in _boundary(view, ports).items():
             flows[(circuit, node) if leaving > 0 else (node, circuit)] += abs(leaving)
 
     graph = nx.DiGraph()
@@ -57,49 +62,48 @@ def energy_flows(solved: Solved) -> nx.DiGraph:
     return graph
 
 
-def _circuit_nodes(solved: Solved) -> dict[str, Node]:
-    fluids, labels = solved.layout.fluids, []
-    for circuit in solved.circuits:
+def _circuit_nodes(view: SolutionView) -> dict[str, Node]:
+    fluids, labels = view.layout.fluids, []
+    for circuit in view.circuits:
         burns = any(isinstance(fluids[s], Fuel) for s in circuit) and any(isinstance(fluids[s], Gas) for s in circuit)
         name = fluids[circuit[0]].name
         labels.append(
-            "Combustion gas" if burns else "Water and steam" if name == "Water" and solved.boils(circuit) else name
+            "Combustion gas" if burns else "Water and steam" if name == "Water" and view.boils(circuit) else name
         )
     counts = Counter(labels)
     nodes: dict[str, Node] = {}
-    for label, circuit in zip(labels, solved.circuits, strict=True):
-        hottest = max(circuit, key=lambda stream: (round(solved.solution[f"{stream}.T"], 3), "." not in stream))
+    for label, circuit in zip(labels, view.circuits, strict=True):
+        hottest = max(circuit, key=lambda stream: (round(view.solution[f"{stream}.T"], 3), "." not in stream))
         nodes |= dict.fromkeys(
             circuit, Node(f"{label}, circuit of {hottest}" if counts[label] > 1 else label, "circuit", hottest)
         )
     return nodes
 
 
-def _carried(solved: Solved, port: Port) -> tuple[float, float]:
+def _carried(view: SolutionView, port: Port) -> tuple[float, float]:
     """The chemical and the sensible energy that leave a unit through a port, kW."""
-    flow = solved.value(port, "m") * (1 if port.kind._outward else -1)
+    flow = view.value(port, "m") * (1 if port.is_outlet else -1)
     zero = water_vapour_enthalpy() if port.fluid.name == "Water" else 0.0  # where the water in a gas has its zero
-    chemical = solved.value(port, "lhv") if isinstance(port.fluid, Fuel) else 0.0
-    return flow * chemical, flow * (solved.value(port, "h") - zero)
+    chemical = view.value(port, "lhv") if isinstance(port.fluid, Fuel) else 0.0
+    return flow * chemical, flow * (view.value(port, "h") - zero)
 
 
-def _gains(solved: Solved, unit: Unit, ports: list[Port], circuits: dict[str, Node]) -> dict[Node, float]:
+def _gains(view: SolutionView, unit: Unit, ports: list[Port], circuits: dict[str, Node]) -> dict[Node, float]:
     """What each circuit, shaft and the surroundings receive from a unit. They add up to zero."""
     gains: dict[Node, float] = defaultdict(float)
     for port in ports:
-        gains[circuits[solved.stream(port)]] += sum(_carried(solved, port))
-    accounts = unit.accounts()
-    booked = dict(zip(accounts, solved.numbers(list(accounts.values())), strict=True))
+        gains[circuits[view.stream(port)]] += sum(_carried(view, port))
+    booked = view.books[unit.name]
     gains[_POWER_OUT] += booked.get("power", 0.0)
     gains[_POWER_IN] -= booked.get("own_use", 0.0)
-    for port in unit._ports.values():
+    for port in ports_of(unit).values():
         if isinstance(port.kind, Shaft):
-            power = solved.solution[f"{unit.name}.power"] * (1 if port.kind.gives else -1)
-            shaft = solved.layout.at.get(Endpoint(unit.name, port.name))
+            power = view.solution[f"{unit.name}.power"] * (1 if port.kind.gives else -1)
+            shaft = view.layout.at.get(Endpoint(unit.name, port.name))
             open_end = _POWER_OUT if port.kind.gives else _POWER_IN
             gains[_shaft(shaft.target.unit) if shaft else open_end] += power
-        elif port.kind._is_shaft:
-            gains[_shaft(unit.name)] -= solved.numbers([port.power])[0]
+        elif port.is_shaft:
+            gains[_shaft(unit.name)] -= view.numbers([port.power])[0]
     outside = Node(unit.name, "fuel", "unit")
     gains[outside] = -booked.get("heat_input", 0.0)
     rest = -sum(gains.values())
@@ -108,7 +112,7 @@ def _gains(solved: Solved, unit: Unit, ports: list[Port], circuits: dict[str, No
     elif "heat" in booked:
         gains[Node(f"Heat: {unit.name}", "heat")] = rest
     else:
-        gains[Node(f"{'Rejected' if isinstance(unit, Cooler) else 'Loss'}: {unit.name}", "loss")] = rest
+        gains[Node(f"{'Rejected' if plays(unit, Role.COOLER) else 'Loss'}: {unit.name}", "loss")] = rest
     return gains
 
 
@@ -116,17 +120,17 @@ def _shaft(generator: str) -> Node:
     return Node(f"Shaft of {generator}", "power")
 
 
-def _boundary(solved: Solved, ports: list[Port]) -> dict[Node, float]:
+def _boundary(view: SolutionView, ports: list[Port]) -> dict[Node, float]:
     """What leaves a circuit through its sources and sinks. A fluid that passes through counts by its change."""
     leaving: dict[Node, float] = defaultdict(float)
     passing: dict[bool, list[Port]] = defaultdict(list)
     burns = any(isinstance(port.fluid, Fuel) for port in ports)
     warmth = 0.0
     for port in ports:
-        chemical, sensible = _carried(solved, port)
+        chemical, sensible = _carried(view, port)
         if chemical:
-            leaving[Node(f"Fuel: {port.fluid.name}", "fuel", str(port.kind._outward))] -= chemical
-        if isinstance(port.unit, Stack) or (burns and isinstance(port.fluid, Gas) and not port.kind._outward):
+            leaving[Node(f"Fuel: {port.fluid.name}", "fuel", str(port.is_outlet))] -= chemical
+        if plays(port.unit, Role.STACK) or (burns and isinstance(port.fluid, Gas) and not port.is_outlet):
             leaving[Node(f"Flue gas: {port.unit.name}", "loss")] -= sensible
         elif isinstance(port.fluid, Fuel | Solid) or (burns and isinstance(port.fluid, Gas)):
             warmth += sensible
@@ -135,10 +139,10 @@ def _boundary(solved: Solved, ports: list[Port]) -> dict[Node, float]:
     label, kind = ("Air and fuel above 25 °C", "fuel") if warmth > 0 else ("Warming air and fuel to 25 °C", "loss")
     leaving[Node(label, kind)] = -warmth
     for through in passing.values():
-        ends = ([solved.stream(port) for port in through if port.kind._outward == way] for way in (True, False))
+        ends = ([view.stream(port) for port in through if port.is_outlet == way] for way in (True, False))
         label = " → ".join(", ".join(names) for names in ends if names)
-        net = -sum(_carried(solved, port)[1] for port in through)
-        if net < 0 and not any(port.kind._outward for port in through):  # water condensed from a gas
+        net = -sum(_carried(view, port)[1] for port in through)
+        if net < 0 and not any(port.is_outlet for port in through):  # water condensed from a gas
             label = f"Latent heat: {label}"
         leaving[Node(label, "heat" if net > 0 else "fuel", "streams")] = net
     return leaving

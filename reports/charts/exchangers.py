@@ -8,41 +8,38 @@ import numpy as np
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...flowsheet import Solution
+from ...flowsheet.accounts.views import SolutionView
 from ...units import Unit
-from ...units.heat_transfer.counterflow import End, Side
-from ...units.heat_transfer.surface import Surface
+from ...units.heat_transfer.surface import counterflow_of
 from ..notation import rounded
 from ..style import AMBER, BLUE, INK, RED, legend, new_chart, plain, title
 from .callouts import label_points, shortened
-from .solved import Solved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_PORTS = ("hot_out", "hot_in", "cold_in", "cold_out")
 
-
-def exchangers(solved: Solved) -> list[str]:
+def exchangers(view: SolutionView) -> list[str]:
     """The units that have a counterflow profile: the library's, and any with the ports of a `HeatExchanger`."""
-    return [name for name, unit in solved.units.items() if isinstance(unit, Surface) or set(_PORTS) <= set(unit._ports)]
+    return [name for name, unit in view.units.items() if counterflow_of(unit)]
 
 
 def qt_chart(solution: Solution, exchanger: str | Unit) -> Figure:
     """Both sides' temperatures from the cold end to the hot end, with the pinch."""
-    solved = Solved(solution)
-    name, known = exchanger.name if isinstance(exchanger, Unit) else str(exchanger), exchangers(solved)
-    if name not in known:
+    view = SolutionView(solution)
+    name, known = exchanger.name if isinstance(exchanger, Unit) else str(exchanger), exchangers(view)
+    if not (sides := name in known and counterflow_of(view.units[name])):
         way_out = suggestion(name, known) or "Name a unit with a hot and a cold side."
-        if name in solved.units:
-            raise SpecificationError(f"{solved.units[name]!r} is not a counterflow exchanger. {way_out}")
+        if name in view.units:
+            raise SpecificationError(f"{view.units[name]!r} is not a counterflow exchanger. {way_out}")
         raise UnknownNameError(f"There is no exchanger '{name}'. {way_out}")
-    unit = solved.units[name]
-    hot, cold, heat = _sides(solved, unit)
+    hot, cold, duty = sides
+    (heat,) = view.numbers([duty])
 
     def temperatures(positions: np.ndarray) -> np.ndarray:
-        return solved.along(lambda position: [hot.T(position), cold.T(position)], positions)
+        return view.along(lambda position: [hot.T(position), cold.T(position)], positions)
 
-    positions = solved.positions([hot, cold], 201)
+    positions = view.positions([hot, cold], 201)
     T_hot, T_cold = temperatures(positions)
     Q = positions * heat
 
@@ -69,12 +66,3 @@ def qt_chart(solution: Solution, exchanger: str | Unit) -> Figure:
     ]
     label_points(axes, [*ends, (note, Q[at], (T_hot[at] + T_cold[at]) / 2, INK)])
     return figure
-
-
-def _sides(solved: Solved, unit: Unit) -> tuple[Side, Side, float]:
-    """The hot side, the cold side and the duty."""
-    if isinstance(unit, Surface):
-        return *unit.sides(), max(solved.solution[f"{unit.name}.heat"], 0.0)
-    ports = [unit._ports[name] for name in _PORTS]
-    hot, cold = (Side(a.fluid, End(a.p, a.h, a.T), End(b.p, b.h, b.T)) for a, b in (ports[:2], ports[2:]))
-    return hot, cold, solved.numbers([ports[2].m * (cold.hot.h - cold.cold.h)])[0]

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...core.errors import SpecificationError
 from ...flowsheet import Solution
+from ...flowsheet.accounts.views import SolutionView
 from ..notation import rounded
 from ..style import AMBER, FUEL, HEAT, INK, LOSS, POWER, SMALL, new_chart, plain
 from .energy import Node, energy_flows
-from .solved import Solved
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,7 +28,7 @@ _FULL, _LINE, _GAP, _BAR = 210.0, 11.0, 7.0, 0.035
 
 def sankey_chart(solution: Solution) -> Figure:
     """Energy from the fuel through each circuit to power, heat and losses. Shares are of the fuel, if there is one."""
-    flows = energy_flows(Solved(solution))
+    flows = energy_flows(SolutionView(solution))
     if not flows:
         raise SpecificationError("No energy enters or leaves this plant's circuits, so it has no Sankey chart.")
     graph, columns = _layered(flows)

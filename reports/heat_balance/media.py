@@ -10,10 +10,14 @@ from typing import NamedTuple
 import networkx as nx
 
 from ...flowsheet import Flowsheet, SpecificationError
-from ...flowsheet.compiling.layout import Layout
+from ...flowsheet.accounts.views import PlantView
 from ...properties import Fluid, Gas
 from ...properties.gases.fuels import Fuel, Solid
-from ...units import HeatConsumer
+from ...units.parts.inside import (
+    plays,
+    ports_of,
+)
+from ...units.parts.roles import Role
 
 
 class Medium(NamedTuple):
@@ -37,15 +41,15 @@ _WET = 0.005, 0.7  # the vapour fractions between which a stream counts as neith
 def media(plant: Flowsheet, values: Mapping[str, float]) -> dict[str, Medium]:
     """For each stream. Phases need a solution's values, and fluids a plant that is complete."""
     try:
-        fluids = Layout(plant.name, plant._units, plant._connections).fluids
+        fluids = PlantView(plant).layout.fluids
     except SpecificationError:
-        return dict.fromkeys(plant._connections, _UNKNOWN)
+        return dict.fromkeys(PlantView(plant).connections, _UNKNOWN)
     palettes = cycle(_WORKING), cycle(_LIQUIDS), cycle(_GASES), cycle(_SOLID_FUELS)
     dryness = {stream: _dryness(stream, fluid, values) for stream, fluid in fluids.items()}
     utility = _utility_water(plant, fluids, dryness)
     colours: dict[str, tuple[str, str]] = {"Water": (_STEAM, _WATER)}
     found = {}
-    for stream in (name for name in plant._connections if name in fluids):
+    for stream in (name for name in PlantView(plant).connections if name in fluids):
         fluid, x = fluids[stream], dryness[stream]
         name = fluid.name
         if name not in colours:
@@ -94,15 +98,15 @@ def _dryness(stream: str, fluid: Fluid, values: Mapping[str, float]) -> float:
 
 def _utility_water(plant: Flowsheet, fluids: dict[str, Fluid], dryness: dict[str, float]) -> dict[str, str]:
     """The streams of water circuits that never boil, where they must be told from one that does, with their names."""
-    circuits = nx.MultiGraph()
+    circuits, connections = nx.MultiGraph(), PlantView(plant).connections
     for stream, fluid in fluids.items():
         if fluid.name == "Water":
-            ends = plant._connections[stream].source, plant._connections[stream].target
-            circuits.add_edge(*((end.unit, plant[end.unit]._ports[end.port].side) for end in ends), stream)
+            ends = connections[stream].source, connections[stream].target
+            circuits.add_edge(*((end.unit, ports_of(plant[end.unit])[end.port].side) for end in ends), stream)
     found: dict[str, str] = {}
     for sides in nx.connected_components(circuits):
         streams = [stream for _, _, stream in circuits.edges(sides, keys=True)]
         if all(dryness[stream] <= _WET[0] for stream in streams):
-            heats = any(isinstance(plant[unit], HeatConsumer) for unit, _ in sides)
+            heats = any(plays(plant[unit], Role.CONSUMER) for unit, _ in sides)
             found |= dict.fromkeys(streams, "Heating water" if heats else "Water, outer circuit")
     return found if len(found) < circuits.number_of_edges() else {}

@@ -13,27 +13,26 @@ import networkx as nx
 import numpy as np
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
-from ...units.parts.shapes import Pose
+from ...units.parts.inside import (
+    plays,
+    ports_of,
+)
+from ...units.parts.roles import Role
+from ...units.parts.shapes import SHAFT_IN, SHAFT_OUT, Pose
+from ...units.parts.symbol import poses_of
 from .annealing import PITCH, Problem, State, anneal
-from .symbols import SHAFT_IN, SHAFT_OUT, kinds, poses_of
 
 Cell = tuple[int, int]
 
 # By custom, the fire is on the left, the turbine at the top and the consumer on the right.
-_TURBINES, _FIRES = {"_Expansion", "VolumetricExpander"}, {"Firebox", "Heater", "SolarCollector"}
-_PULL = {
-    "_Expansion": (0, 30),
-    "VolumetricExpander": (0, 30),
-    "HeatConsumer": (-4, 0),
-    "Stack": (0, 3),
-    "Pump": (0, -2),
-}
-# The first unit of some kinds, the first few of others, the axis along which these follow it, and the cost.
+_FIRES = Role.BOILER | Role.HEATER
+_PULL = {Role.TURBINE: (0, 30), Role.CONSUMER: (-4, 0), Role.STACK: (0, 3), Role.PUMP: (0, -2)}
+# The first unit of some roles, the first few of others, the axis along which these follow it, and the cost.
 _CUSTOMS = (
-    (_FIRES, _TURBINES, 0, 25),
-    (_FIRES, {"HeatConsumer", "Condenser"}, 0, 25),
-    (_TURBINES, {"Condenser", "Pump"}, 1, 25),
-    ({"Drum"}, {"Firebox", "Evaporator"}, 1, 20),
+    (_FIRES, Role.TURBINE, 0, 25),
+    (_FIRES, Role.CONSUMER | Role.CONDENSER, 0, 25),
+    (Role.TURBINE, Role.CONDENSER | Role.PUMP, 1, 25),
+    (Role.DRUM, Role.BOILER | Role.EVAPORATOR, 1, 20),
 )
 # Several arrangements cool side by side, and after each round the better half go on: how many, from which
 # temperature to which, and their share of all moves.
@@ -71,7 +70,7 @@ def lines_of(graph: nx.MultiDiGraph) -> list[Line]:
             streams.append(Line(name, source, edge["source_port"], target, edge["target_port"]))
         else:
             trains.setdefault(target, {})[source] = name
-            seat[source] = list(graph.nodes[target]["unit"]._ports).index(edge["target_port"])
+            seat[source] = list(ports_of(graph.nodes[target]["unit"])).index(edge["target_port"])
     following = {unit: _next_stage(graph, unit) for machines in trains.values() for unit in machines}
     later = {path[-1] for path in following.values() if path}
     shafts = []
@@ -87,7 +86,7 @@ def lines_of(graph: nx.MultiDiGraph) -> list[Line]:
 
 
 def _expands(graph: nx.MultiDiGraph, unit: str) -> bool:
-    return not _TURBINES.isdisjoint(kinds(graph.nodes[unit]["unit"]))
+    return plays(graph.nodes[unit]["unit"], Role.TURBINE)
 
 
 def _next_stage(graph: nx.MultiDiGraph, unit: str) -> list[str]:
@@ -95,7 +94,7 @@ def _next_stage(graph: nx.MultiDiGraph, unit: str) -> list[str]:
     for after in graph.successors(unit) if _expands(graph, unit) else ():
         if _expands(graph, after):
             return [after]
-        if "Splitter" in kinds(graph.nodes[after]["unit"]) and graph.nodes[after]["unit"].count <= 3:
+        if plays(graph.nodes[after]["unit"], Role.SPLITTER) and graph.nodes[after]["unit"].count <= 3:
             for stage in graph.successors(after):
                 if _expands(graph, stage):
                     return [after, stage]
@@ -218,7 +217,7 @@ def place(graph: nx.MultiDiGraph, lines: Sequence[Line], pins: Mapping[str, Cell
     group = np.arange(len(units))
     for casing in free:
         group[[number[unit] for unit in casing]] = [number[unit] for unit in [*casing[1:], casing[0]]]
-    pulls = [next((_PULL[k] for k in kinds(graph.nodes[unit]["unit"]) if k in _PULL), (0, 0)) for unit in units]
+    pulls = [next((_PULL[role] for role in _PULL if plays(unit, role)), (0, 0)) for _, unit in graph.nodes("unit")]
     problem = Problem(
         columns,
         rows,
@@ -238,7 +237,7 @@ def place(graph: nx.MultiDiGraph, lines: Sequence[Line], pins: Mapping[str, Cell
     best = _search(problem, start).tolist()
     places = {unit: Place(column, row, every[pose][0]) for unit, (column, row, pose) in zip(units, best, strict=True)}
     for unit in units:
-        if {"Mixer", "Splitter"}.intersection(kinds(graph.nodes[unit]["unit"])):
+        if any(port.is_interchangeable for port in ports_of(graph.nodes[unit]["unit"]).values()):
             places[unit] = _combed(unit, places, lines)
     return places
 
@@ -260,8 +259,8 @@ def _combed(unit: str, places: Mapping[str, Place], lines: Sequence[Line]) -> Pl
 
 
 def _customs(graph: nx.MultiDiGraph) -> list[tuple[int, int, int, int]]:
-    def first(wanted: set[str], most: int) -> list[int]:
-        return [i for i, (_, unit) in enumerate(graph.nodes("unit")) if wanted.intersection(kinds(unit))][:most]
+    def first(wanted: Role, most: int) -> list[int]:
+        return [i for i, (_, unit) in enumerate(graph.nodes("unit")) if plays(unit, wanted)][:most]
 
     return [
         (a, b, axis, cost) for before, after, axis, cost in _CUSTOMS for a in first(before, 1) for b in first(after, 3)

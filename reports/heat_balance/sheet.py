@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from ...flowsheet import Flowsheet, Solution, SpecificationError
 from ...units import Unit
-from ...units.parts.shapes import Stroke, bounds
+from ...units.parts.shapes import INK, Stroke, bounds
+from ...units.parts.symbol import is_minor
 from .compaction import compact
 from .labels import LEADER, Label, arrange
 from .media import SHAFT, Medium, media
@@ -33,7 +34,6 @@ from .pens import (
 from .placement import Line, checked_pins, lines_of, place
 from .routing import Drawing, Routes
 from .svg import FONT, Svg, element, escaped, text_width
-from .symbols import INK, kinds
 from .title_block import LEAST_WIDTH, title_block
 
 MOST_UNITS, MOST_LINES, MOST_PORTS = 150, 250, 32
@@ -108,7 +108,7 @@ def _even(length: float) -> int:
 
 def _unit_note(unit: Unit, values: Values) -> _Note:
     names = wrapped(unit.name, NAME, 120)
-    minor = next(iter(kinds(unit))) in ("Mixer", "FuelMixer", "Splitter", "Valve", "Source", "Sink")
+    minor = is_minor(unit)
     width = max(text_width(name, NAME, bold=not minor) for name in names)
     quantities = []
     if values and (quantity := _main_quantity(unit, values)):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ...flowsheet.compiling.summary import SUMMARY
+from ...flowsheet.building.names import SUMMARY
 from .media import Medium
 from .pens import CAPTION, CAPTION_ROW, GREY, NUMBER, ROW, cross, number, pipe, room, text, wrapped
 from .svg import element, text_width

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from ...core.errors import SpecificationError
 from ...flowsheet import Optimum, Solution
+from ...flowsheet.accounts.views import SolutionView
+from ...flowsheet.plant import findings_table
 from ...studies import StudyResult, Year, exergy
 from ..charts.curves import curve_chart
 from ..charts.cycles import ph_chart, ts_chart, working_cycles
@@ -16,7 +18,6 @@ from ..charts.energy import energy_flows
 from ..charts.exchangers import exchangers, qt_chart
 from ..charts.losses import exergy_chart, is_exergy
 from ..charts.sankey import sankey_chart
-from ..charts.solved import Solved
 from ..charts.years import busiest_week, dispatch_chart, duration_chart
 from ..files import Target
 from ..notation import capitalised, rounded
@@ -58,30 +59,30 @@ def write_report(
     target.write(page.html().encode(errors="replace"))
 
 
-def _state(solved: Solved) -> str:
-    solution, variables = solved.solution, solved.layout.variables
-    changes = [f"{name} = {rounded(value)} {variables[name].unit}".strip() for name, value in solution._changes.items()]
-    return "Design point" if solution.design is solution else ", ".join(["Off-design", *changes])
+def _state(view: SolutionView) -> str:
+    variables = view.layout.variables
+    changes = [f"{name} = {rounded(value)} {variables[name].unit}".strip() for name, value in view.changes.items()]
+    return "Design point" if view.is_design else ", ".join(["Off-design", *changes])
 
 
 def _of_point(solution: Solution, title: str | None) -> Page:
-    solved = Solved(solution)
-    page = Page(title or solved.layout.name, _state(solved))
+    view = SolutionView(solution)
+    page = Page(title or view.layout.name, _state(view))
     page.add("Key figures", key_figures(solution.summary))
-    page.add("Optimum", frame(solution._findings()) if isinstance(solution, Optimum) else "")
+    page.add("Optimum", frame(findings_table(solution)) if isinstance(solution, Optimum) else "")
     page.add("Warnings", messages(solution.warnings, "warnings"))
     page.add("Heat balance", page.diagram(solution))
-    _add_charts(page, solved)
+    _add_charts(page, solution)
     page.add("Streams", stream_table(solution))
     page.add("Units", unit_table(solution))
     return page
 
 
 def _of_curve(design: Solution, table: pd.DataFrame, title: str | None) -> Page:
-    stops, solved = Stops(design, table), Solved(design)
+    stops, view = Stops(design, table), SolutionView(design)
     at_design = design.design is design
-    start = "" if at_design else f" The starting point: {_state(solved)}."
-    page = Page(title or solved.layout.name, f"{stops.meaning}{start}")
+    start = "" if at_design else f" The starting point: {_state(view)}."
+    page = Page(title or view.layout.name, f"{stops.meaning}{start}")
     blank = key_figures(dict.fromkeys(design.summary, math.nan))
     page.add("Key figures", stops.each(lambda point: key_figures(point.summary), lambda _: blank))
     page.add("Heat balance", stops.caption(), drawn := page.diagram(design))
@@ -93,24 +94,24 @@ def _of_curve(design: Solution, table: pd.DataFrame, title: str | None) -> Page:
     page.add("Curves", *charts, cut, frame(table.drop(columns=["converged", "reason"])))
     page.add("Streams", stops.each(stream_table))
     page.add("Units", stops.each(unit_table))
-    _add_charts(page, solved, " at design" if at_design else " at the starting point")
+    _add_charts(page, design, " at design" if at_design else " at the starting point")
     return page
 
 
-def _add_charts(page: Page, solved: Solved, where: str = "") -> None:
+def _add_charts(page: Page, solution: Solution, where: str = "") -> None:
     """Those that apply to the plant."""
-    solution = solved.solution
+    view = SolutionView(solution)
     caption = "Fuel counts by its lower heating value. Heat and power that a circuit recovers for itself are not shown."
     sankey = partial(page.chart, "Energy flows", partial(sankey_chart, solution), caption)
-    page.add(f"Energy{where}", page.attempt("Energy flows", lambda: sankey() if energy_flows(solved) else ""))
+    page.add(f"Energy{where}", page.attempt("Energy flows", lambda: sankey() if energy_flows(view) else ""))
     cycles = [
         page.chart(f"{plane} chart of {cycle.name}", partial(draw, solution, fluid=cycle.name))
-        for cycle in working_cycles(solved)
+        for cycle in working_cycles(view)
         for plane, draw in (("T-s", ts_chart), ("log p-h", ph_chart))
         if draw is ts_chart or (cycle.power and cycle.fluid.saturation_range)
     ]
     page.add(f"Cycle{where}", *cycles)
-    if names := exchangers(solved):
+    if names := exchangers(view):
         charts = [
             page.chart(f"Q-T chart of {name}", partial(qt_chart, solution, name)) for name in names[:_MOST_EXCHANGERS]
         ]

@@ -40,8 +40,9 @@ class Check:
         self.error = error
         self.values = {name: wrap(value) for name, value in values.items()}
 
-    def _explain(self, numbers: Mapping[str, float]) -> str:
-        return self.message.format(**numbers) if isinstance(self.message, str) else self.message(**numbers)
+
+def explained(check: Check, numbers: Mapping[str, float]) -> str:
+    return check.message.format(**numbers) if isinstance(check.message, str) else check.message(**numbers)
 
 
 Checks: TypeAlias = Iterator[Check]

@@ -10,7 +10,8 @@ import numpy as np
 from ...core.errors import InfeasibleError, SpecificationError, StodolaError
 from ...core.wording import argument, option, worded
 from ...flowsheet import Flowsheet, Solution
-from ...flowsheet.solving.off_design import route_from
+from ...flowsheet.accounts.views import SolutionView
+from ...flowsheet.solving.off_design import off_design_of
 from ..heat_following import freed_by_heat, freed_by_temperatures, network_of
 from .conditions import Conditions
 
@@ -77,7 +78,7 @@ class Operation:
         if isinstance(network, str) or len(network) != 2:
             raise SpecificationError(f"network is {network!r}. Give the streams as ('supply', 'return'), or 'fixed'.")
         supply, back = network
-        resolve = self.design._design.model.layout.resolve
+        resolve = SolutionView(self.design).layout.resolve
         for stream, keyword in ((supply, "T_supply"), (back, "T_return")):
             if resolve(f"{stream}.T") in map(resolve, self._inputs):
                 raise SpecificationError(f"inputs holds a temperature of the network. Give it as {keyword}.")
@@ -91,7 +92,7 @@ class Operation:
         self._inputs |= {f"{supply}.T": self.T_plant, f"{back}.T": conditions.T_return}
         self._free += freed_by_temperatures(plant, network)
         try:
-            route_from(self.design._design, ("heat", *self._inputs), tuple(self._free))
+            off_design_of(SolutionView(self.design).design, ("heat", *self._inputs), tuple(self._free))
         except SpecificationError as error:
             raise SpecificationError(
                 f"If the plant cannot follow the network's temperatures, {_keep_it_fixed()} {error}"

@@ -12,9 +12,10 @@ import numpy as np
 from ...core.errors import SpecificationError
 from ...core.wording import flag, worded
 from ...flowsheet import Flowsheet, Solution
-from ...flowsheet.solution import names_of
+from ...flowsheet.accounts.views import SolutionView
+from ...flowsheet.building.names import names_of
 from ...properties import fluid
-from ...units.parts.quantities import Option
+from ...units.parts.quantities import chosen
 from ..arguments import checked, design_of
 from ..heat_following import minimum_load_of
 from ..result import Findings
@@ -92,8 +93,8 @@ def year(
     `load` (kW), `prices` (for each MWh) and `weather` (°C) are each a file, a list of files, a Series, an array or one
     number. What is left out is synthetic. Every running hour is an off-design solution of the flowsheet.
     """
-    optimise = Option("", "rule", ("rule", "optimal"))._choice(dispatch, "dispatch") == "optimal"
-    in_series = Option("", "series", ("series", "parallel"))._choice(boilers, "boilers") == "series"
+    optimise = chosen(("rule", "optimal"), dispatch, "dispatch") == "optimal"
+    in_series = chosen(("series", "parallel"), boilers, "boilers") == "series"
     search = Search(
         math.ceil(checked(horizon, "horizon", "h", low=1)),
         checked(gap, "gap", low=0, high=1),
@@ -114,7 +115,7 @@ def year(
         raise SpecificationError(f"inputs is {inputs!r}. Give a mapping, such as {{'wood.moisture': values}}.")
 
     design = design_of(plant, "year")
-    layout = design._design.model.layout
+    layout = SolutionView(design).layout
     extra = names_of(outputs)
     units = {name: layout.variables[layout.resolve(name)].unit for name in [*(inputs or ()), *extra]}
     conditions = gather(

@@ -6,8 +6,14 @@ from collections.abc import Iterator, Sequence
 
 from ...core.errors import SpecificationError, suggestion
 from ...flowsheet import Curve, Solution
+from ...flowsheet.accounts.views import SolutionView
 from ...flowsheet.compiling.specifications import sizes
-from ...units import Fan, Parameter, Pump
+from ...units import Parameter
+from ...units.parts.inside import (
+    plays,
+    stream_ports,
+)
+from ...units.parts.roles import Role
 
 _OF_THE_DAY = ("air_ratio", "air_fuel_ratio", "pressure_ratio", "fractions", "recovery", "speed")
 
@@ -20,9 +26,10 @@ def adjustable(
     base: Solution, measured: Sequence[str], free: Sequence[str], balances_only: bool
 ) -> tuple[list[str], Solution]:
     """The unknown inputs, and the off-design solution at which the search begins."""
-    layout, specifications = base._design.model.layout, base._design.specifications
+    view = SolutionView(base)
+    layout, specifications = view.layout, view.specifications
     origin = base.off_design()
-    mode = origin._point.model.mode
+    mode = SolutionView(origin).point.model.mode
     inputs = [*mode.inputs, *(name for name, _ in mode.constants)]
     curves = [name for name, _ in mode.curves]
     names = [layout.resolve(name) for name in free]
@@ -31,7 +38,7 @@ def adjustable(
             raise SpecificationError(
                 f"{name} is already a result off-design, so it cannot be freed. {suggestion(name, mode.inputs)}"
             )
-    load = base._plant.load_curve
+    load = view.load_curve
     names += [name for name in map(layout.resolve, load.free if load else ()) if name in inputs]
     names += [name for name in measured if name in inputs]
 
@@ -59,9 +66,9 @@ def _machine_efficiencies(origin: Solution, typed: Sequence[str], measured: Sequ
     A generator's is taken as known. So is a pump's or a fan's whose power is not measured: it warms its stream too
     little to show, and the plant's net power would be left open.
     """
-    for name, unit in origin._design.model.layout.units.items():
-        minor = isinstance(unit, Pump | Fan) and f"{name}.power" not in measured
-        if not minor and any(not port.kind._is_shaft for port in unit._ports.values()):
+    for name, unit in SolutionView(origin).layout.units.items():
+        minor = plays(unit, Role.PUMP | Role.FAN) and f"{name}.power" not in measured
+        if not minor and stream_ports(unit):
             for quantity, variable in unit.variables().items():
                 full = f"{name}.{quantity}"
                 stated = is_efficiency(quantity) and isinstance(variable, Parameter)
@@ -85,5 +92,5 @@ def _varies(origin: Solution, name: str, spec: object) -> bool:
         return False
     if not isinstance(spec, Curve) and not origin[name] and quantity != "T":
         return False
-    unit = origin._design.model.layout.variables[name].unit
+    unit = SolutionView(origin).layout.variables[name].unit
     return not owner or unit in ("kg/s", "°C", "K", "kW", "kJ/kg") or quantity.startswith(_OF_THE_DAY)

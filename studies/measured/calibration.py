@@ -12,8 +12,9 @@ import numpy as np
 
 from ...core.errors import SpecificationError, StodolaError, suggestion
 from ...flowsheet import Curve, Flowsheet, Solution
+from ...flowsheet.accounts.views import SolutionView
+from ...flowsheet.building.names import names_of
 from ...flowsheet.compiling.specifications import sizes
-from ...flowsheet.solution import names_of
 from ...flowsheet.solving.off_design import off_design_model
 from ..result import StudyResult
 from .estimates import Data, estimate
@@ -64,7 +65,7 @@ def calibrate(
     A flowsheet is designed anew for each trial. A solution, or a fit of any size, keeps the equipment as it is sized.
     """
     base, fitted, as_sized = _prepared(plant, fit, _mapping(bounds, "bounds"))
-    layout = base._design.model.layout
+    layout = SolutionView(base).layout
     read = partial(
         read_points,
         layout=layout,
@@ -149,18 +150,19 @@ def _prepared(plant: Any, fit: Any, bounds: Mapping[str, Any]) -> tuple[Solution
         plant = (plant.plant if isinstance(plant, Solution) else plant).variant(curves)
         starts |= dict.fromkeys(curves)
     base = plant if isinstance(plant, Solution) else plant.solve()
-    layout, given = base._design.model.layout, base._design.specifications.given
+    layout, given = SolutionView(base).layout, SolutionView(base).specifications.given
     as_sized |= any(located(layout, name)[0] in sizes(layout).keys() - given.keys() for name in starts)
-    return base, fitted_inputs(base._design, starts, bounds, as_sized), as_sized
+    return base, fitted_inputs(SolutionView(base).design, starts, bounds, as_sized), as_sized
 
 
 def _on_inputs(base: Solution, points: Points, free: tuple[str, ...]) -> Points:
     """A flow or a pressure that is measured further along a line stands for the input that it equals."""
-    layout, specifications = base._design.model.layout, base._design.specifications
+    view = SolutionView(base)
+    layout, specifications = view.layout, view.specifications
     try:
         model = off_design_model(layout, specifications, (), ())
     except SpecificationError:  # the plant is well posed only with the fit's own inputs and freed ones
-        model = base._design.model
+        model = view.design.model
     columns = dict(points.columns)
     for name in points.columns:
         if (slot := model.slots.get(name)) in model.structure.given:
@@ -174,13 +176,14 @@ def _roles(
     base: Solution, points: Points, fitted: Sequence[Fitted], inputs: Sequence[str], free: tuple[str, ...]
 ) -> tuple[list[str], list[str]]:
     """The columns that set a point, and those that are to be matched."""
-    layout, specifications = base._design.model.layout, base._design.specifications
+    view = SolutionView(base)
+    layout, specifications = view.layout, view.specifications
     named = [layout.resolve(name) for name in inputs]
     for name in named:
         if name not in points.columns:
             raise SpecificationError(f"{name} is in inputs, but has no column. {suggestion(name, points.columns)}")
     held = {name for name, spec in specifications.held(layout).items() if not isinstance(spec, Curve)}
-    held = {*held, *sizes(layout), *base._changes} - {*free, *map(layout.resolve, base._free)}
+    held = {*held, *sizes(layout), *view.changes} - {*free, *map(layout.resolve, view.free)}
     quantities = {entry.quantity for entry in fitted}
     for name in quantities.intersection([*named, *free]):
         raise SpecificationError(f"{name} is fitted, so it can be neither an input nor freed. Name it once.")
@@ -194,7 +197,7 @@ def _roles(
 
 
 def _data(points: Points, predictor: Predictor, uncertainty: Mapping[str, Any]) -> Data:
-    layout, count = predictor.base._design.model.layout, len(points.labels)
+    layout, count = predictor.layout, len(points.labels)
     for name in predictor.inputs:
         if name not in points.columns:
             raise SpecificationError(f"The points to check have no column for the input {name}. Add it.")
@@ -247,7 +250,7 @@ def _errors(predictor: Predictor, data: Data, after: np.ndarray, before: np.ndar
 
     measured = pd.DataFrame(data.measured, columns=pd.Index(predictor.outputs, name="quantity"))
     errors = after - measured
-    units = pd.Series([predictor.base._design.model.layout.variables[name].unit for name in measured], measured.columns)
+    units = pd.Series([predictor.layout.variables[name].unit for name in measured], measured.columns)
     percent = (100 * errors / measured.where(measured != 0)).abs().mean().where(units != "°C")
     columns = {"unit": units.replace("°C", "K"), "points": errors.count(), "bias": errors.mean()}
     if before is not None:
@@ -272,7 +275,7 @@ def _misfits(errors: pd.DataFrame, data: Data) -> Iterator[str]:
 def _residuals(predictor: Predictor, data: Data, predicted: np.ndarray) -> pd.DataFrame:
     import pandas as pd
 
-    variables = predictor.base._design.model.layout.variables
+    variables = predictor.layout.variables
     columns = dict(zip(predictor.inputs, data.inputs.T, strict=True))
     units = {name: variables[name].unit for name in predictor.inputs}
     for name, measured, computed in zip(predictor.outputs, data.measured.T, predicted.T, strict=True):
@@ -292,8 +295,8 @@ def _departure(predictor: Predictor, plant: Flowsheet, data: Data, fit: np.ndarr
     except StodolaError as error:
         return [f"The calibrated flowsheet does not solve at design. {error} {way_out}"]
     quantities = {entry.quantity for entry in predictor.fitted}
-    inherited = predictor.base._inherited(quantities, ())
-    again = _predicted(predictor, Solution(design._point, design._point, plant, *inherited), data)[0]
+    point, inherited = SolutionView(design).point, SolutionView(predictor.base).inherited(quantities)
+    again = _predicted(predictor, Solution(point, point, plant, *inherited), data)[0]
     gap = np.nan_to_num(np.abs(again - fit), nan=np.inf)[data.present]
     allowed = np.maximum(0.3 * data.sigma, 1e-4 * np.abs(fit))[data.present]
     if (gap <= allowed).all():

@@ -120,7 +120,7 @@ class Estimates:
     def table(self, predictor: Predictor) -> pd.DataFrame:
         import pandas as pd
 
-        variables, best, unknowns = predictor.base._design.model.layout.variables, self.best, self._unknowns
+        variables, best, unknowns = predictor.layout.variables, self.best, self._unknowns
         widths = np.where(self._hidden, np.nan, self.widths)
         status = np.select([self.undetermined, best.at_limit], ["undetermined", "at a bound"], "fitted")
         columns = {

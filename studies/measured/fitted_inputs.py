@@ -16,6 +16,7 @@ from ...flowsheet import Curve, Design
 from ...flowsheet.compiling.layout import Layout
 from ...flowsheet.compiling.specifications import sizes
 from ...flowsheet.solving.point import Point
+from ...units.parts.curve import span_of
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,7 @@ class CurveSlopes:
     def __init__(self, curve: Curve) -> None:
         from scipy.interpolate import PchipInterpolator
 
-        self._numbers, self._span = np.array(numbers_of(curve)), curve._span
+        self._numbers, self._span = np.array(numbers_of(curve)), span_of(curve)
         if curve.points:
             # The interpolation keeps from overshooting, so it is not linear in the points: these are differences.
             x, y = np.array(curve.points).T

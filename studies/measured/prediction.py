@@ -10,13 +10,14 @@ from typing import Any, cast
 import numpy as np
 
 from ...flowsheet import Curve, Design, Flowsheet, Solution
+from ...flowsheet.accounts.views import SolutionView
 from ...flowsheet.compiling.model import Model, model_of
 from ...flowsheet.solving.derivatives import Derivatives, with_inputs
 from ...flowsheet.solving.off_design import off_design_model
 from ...flowsheet.solving.point import Point
 from ...solver.expressions.expression import Expr
 from ...solver.function import Function
-from ...units.heat_transfer.surface import Surface
+from ...units.heat_transfer.surface import hot_flow_of
 from .fitted_inputs import CurveSlopes, Fitted, curve_with, numbers_of, specifications_for
 
 
@@ -76,14 +77,15 @@ class Predictor:
     ) -> None:
         self.base, self.fitted, self.as_sized = base, fitted, as_sized
         self.inputs, self.outputs, self.free = list(inputs), list(outputs), free
-        design = base._design
-        layout, specifications = design.model.layout, design.specifications
+        self._view = SolutionView(base)
+        self.layout = layout = self._view.layout
+        specifications = self._view.specifications
         self._plant = base.plant
         plain = [entry.quantity for entry in fitted if entry.index is None]
         curves: dict[str, Any] = {e.quantity: specifications.given[e.quantity] for e in fitted if e.index is not None}
         self._d_plain = np.eye(len(fitted))[[entry.index is None for entry in fitted]]
 
-        inherited, freed = base._inherited([*inputs, *plain], free)
+        inherited, freed = self._view.inherited([*inputs, *plain], free)
         held = specifications.held(layout)
         staying = [name for name in plain if as_sized or name in held]
         model = off_design_model(
@@ -99,7 +101,7 @@ class Predictor:
         self._design = _Slopes(at_design, *through, curves) if curves or not as_sized else None
 
     def trial(self, values: np.ndarray) -> Trial:
-        design = self.base._design
+        design = self._view.design
         changed = specifications_for(self.fitted, values, design.specifications.given)
         curves = {name: spec for name, spec in changed.items() if isinstance(spec, Curve)}
         if not self.as_sized:
@@ -109,14 +111,14 @@ class Predictor:
             design = Point(design.model, specifications, design.vector, design.exact)
         numbers = {name: spec.value if isinstance(spec, Design) else spec for name, spec in changed.items()}
         numbers = {name: number for name, number in numbers.items() if name not in curves}
-        inherited, freed = self.base._inherited(numbers, ())
+        inherited, freed = self._view.inherited(numbers, ())
         return Trial(Solution(design, design, self._plant, inherited | numbers, freed), curves)
 
     def solve(self, base: Solution, row: np.ndarray) -> Solution:
         return base.off_design(dict(zip(self.inputs, row.tolist(), strict=True)), free=self.free, exact=False)
 
     def predictions(self, point: Solution) -> list[float]:
-        return point._point.evaluate(self.outputs)
+        return SolutionView(point).point.evaluate(self.outputs)
 
     def jacobians(self, trial: Trial, points: Sequence[Solution]) -> np.ndarray:
         """For each point, each output's derivative by each fitted number."""
@@ -128,7 +130,7 @@ class Predictor:
             np.zeros((len(slopes), len(self.fitted))),
         )
         if self._design is not None:
-            table, x = self._design.at(trial.base._design)
+            table, x = self._design.at(SolutionView(trial.base).design)
             reference = np.where(relative & (x != 0), x, 1.0)
             if not self.as_sized:
                 steepness, d_curves = self._of_curves(trial, slopes, np.where(relative, 1.0, x))
@@ -137,7 +139,7 @@ class Predictor:
                 d_reference = d_x * relative[:, None]
         found = []
         for point in points:
-            table, x = self._off_design.at(point._point)
+            table, x = self._off_design.at(SolutionView(point).point)
             steepness, d_curves = self._of_curves(trial, slopes, x / reference)
             d_curves -= (steepness * x / reference**2)[:, None] * d_reference
             found.append(self._off_design.closed(table, d_inputs, steepness / reference, d_curves)[: len(self.outputs)])
@@ -154,8 +156,8 @@ class Predictor:
         """The calibrated plant at its design inputs, and a flowsheet that has this point as its design."""
         if not self.as_sized:
             return trial.base, trial.base.plant
-        nominal = trial.base.off_design()
-        design, point = nominal._design, nominal._point
+        nominal = SolutionView(trial.base.off_design())
+        design, point = nominal.design, nominal.point
         changes: dict[str, Any] = {}
         for name, spec in design.specifications.given.items():
             if isinstance(spec, Curve):
@@ -164,7 +166,7 @@ class Predictor:
             elif not np.isclose(value := point.value(name), design.value(name), rtol=1e-10, atol=1e-10):
                 changes[name] = Design(value) if isinstance(spec, Design) else value
         plant = self._plant.variant(changes | dict(_shares_of_resistance(design, point)))
-        return Solution(point, design, plant, nominal._changes, nominal._free), plant
+        return Solution(point, design, plant, nominal.changes, nominal.free), plant
 
 
 def _moved(design: Point, point: Point, of: Callable[[Model], Expr]) -> float:
@@ -176,7 +178,7 @@ def _moved(design: Point, point: Point, of: Callable[[Model], Expr]) -> float:
 def _shares_of_resistance(design: Point, point: Point) -> Iterator[tuple[str, float]]:
     """An exchanger's two sides share its resistance differently at other flows."""
     for name, unit in design.model.trace.units.items():
-        if isinstance(unit, Surface) and not unit.allow_crossing:
+        if hot_flow_of(unit) is not None:
             share, exponent = point.value(f"{name}.hot_resistance"), point.value(f"{name}.ua_exponent")
             if exponent and 0 < share < 1:
                 flow = _moved(design, point, partial(_hot_flow, name))
@@ -186,4 +188,4 @@ def _shares_of_resistance(design: Point, point: Point) -> Iterator[tuple[str, fl
 
 
 def _hot_flow(name: str, model: Model) -> Expr:
-    return cast(Surface, model.trace.units[name]).flows()[0]
+    return cast(Expr, hot_flow_of(model.trace.units[name]))

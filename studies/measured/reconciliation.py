@@ -12,7 +12,8 @@ import numpy as np
 
 from ...core.errors import SpecificationError, StodolaError, UnknownNameError, suggestion
 from ...flowsheet import Flowsheet, Solution
-from ...flowsheet.solution import names_of
+from ...flowsheet.accounts.views import SolutionView
+from ...flowsheet.building.names import names_of
 from ...flowsheet.solving.derivatives import Derivatives
 from ..arguments import solution_of
 from ..result import StudyResult
@@ -71,7 +72,7 @@ def reconcile(
     from scipy.special import chdtrc, chdtri
 
     base = solution_of(plant, "reconcile")
-    layout = base._design.model.layout
+    layout = SolutionView(base).layout
     every, notes = read_sensors(measurements, layout, sheet=sheet, decimal=decimal, encoding=encoding)
     sensors = _chosen(every, names_of(exclude))
     names, origin = adjustable(base, [sensor.quantity for sensor in sensors], names_of(free), balances_only)
@@ -80,12 +81,14 @@ def reconcile(
     moving = ~best.at_limit  # an unknown that rests on a bound can no longer make up for anything
     spread = Spread(best.jacobian[:, moving], unknowns.scale[moving], _PULL)
     wanted = list(dict.fromkeys([*(sensor.quantity for sensor in every), *_reported(solution)]))
-    gradients = _derivatives(solution, wanted, names)(solution._point.vector)
+    gradients = _derivatives(solution, wanted, names)(SolutionView(solution).point.vector)
     unbounded = Spread(best.jacobian, unknowns.scale, _PULL)
     widths = Z_95 * unbounded.deviations(np.nan_to_num(gradients))
     widths[~np.isfinite(gradients).all(axis=1)] = np.nan
     unobservable = [name for name, width in zip(wanted, widths, strict=True) if math.isinf(width)]
-    known = dict(zip(wanted, zip(solution._point.evaluate(wanted), widths.tolist(), strict=True), strict=True))
+    known = dict(
+        zip(wanted, zip(SolutionView(solution).point.evaluate(wanted), widths.tolist(), strict=True), strict=True)
+    )
     known |= dict.fromkeys(unobservable, (math.nan, math.nan))
 
     chi_square, freedom = float(best.residuals @ best.residuals), len(sensors) - spread.rank
@@ -155,7 +158,7 @@ def _chosen(sensors: list[Sensor], exclude: Sequence[str]) -> list[Sensor]:
 
 
 def _derivatives(solution: Solution, of: Sequence[str], to: Sequence[str]) -> Derivatives:
-    model, key = solution._point.model, (tuple(of), tuple(to))
+    model, key = SolutionView(solution).point.model, (tuple(of), tuple(to))
     if key not in model.derivatives:
         model.derivatives[key] = Derivatives(model, [*map(model.trace.expression, of)], [model.slots[n] for n in to])
     found: Derivatives = model.derivatives[key]
@@ -164,9 +167,11 @@ def _derivatives(solution: Solution, of: Sequence[str], to: Sequence[str]) -> De
 
 def _unknowns(origin: Solution, names: list[str], sensors: list[Sensor]) -> Unknowns:
     """Each is centred on its reading, if it has one."""
-    layout, readings = origin._design.model.layout, {sensor.quantity: sensor.value for sensor in sensors}
+    view = SolutionView(origin)
+    at_origin, layout = view.point.evaluate, view.layout
+    readings = {sensor.quantity: sensor.value for sensor in sensors}
     rows = []
-    for name, nominal in zip(names, origin._point.evaluate(names), strict=True):
+    for name, nominal in zip(names, at_origin(names), strict=True):
         variable, (owner, _, quantity) = layout.variables[name], name.rpartition(".")
         of_fluid = quantity == "T" and owner in layout.streams
         low, high = layout.fluids[owner].T_range if of_fluid else (variable.low, variable.high)
@@ -181,11 +186,11 @@ def _nearest(origin: Solution, names: list[str], sensors: list[Sensor]) -> tuple
     quantities = [sensor.quantity for sensor in sensors]
     measured = np.array([sensor.value for sensor in sensors])
     sigma = np.array([sensor.uncertainty for sensor in sensors]) / Z_95
-    for name, value in zip(quantities, origin._point.evaluate(quantities), strict=True):
+    for name, value in zip(quantities, at_origin(quantities), strict=True):
         if not math.isfinite(value):
             raise SpecificationError(f"{name} has no meaning in this plant, so it cannot be measured. Leave it out.")
     unknowns = _unknowns(origin, names, sensors)
-    nominal = np.array(origin._point.evaluate(names))
+    nominal = np.array(at_origin(names))
 
     def solved(values: np.ndarray) -> Solution:
         return origin.off_design(dict(zip(names, values.tolist(), strict=True)))
@@ -193,8 +198,8 @@ def _nearest(origin: Solution, names: list[str], sensors: list[Sensor]) -> tuple
     def evaluate(values: np.ndarray) -> Evaluation:
         solution = solved(values)
         slopes = _derivatives(solution, quantities, names)
-        residuals = (solution._point.evaluate(quantities) - measured) / sigma
-        return residuals, lambda: slopes(solution._point.vector) / sigma[:, None]
+        residuals = (SolutionView(solution).point.evaluate(quantities) - measured) / sigma
+        return residuals, lambda: slopes(SolutionView(solution).point.vector) / sigma[:, None]
 
     best = None
     for start in (unknowns.centre, nominal):
@@ -214,7 +219,7 @@ def _nearest(origin: Solution, names: list[str], sensors: list[Sensor]) -> tuple
 
 def _reported(solution: Solution) -> list[str]:
     """The figures of the plant, the main ones of each unit, and each stream's state."""
-    layout, values = solution._point.model.layout, solution.values
+    layout, values = SolutionView(solution).layout, solution.values
     of_units = [
         f"{name}.{quantity}"
         for name, unit in layout.units.items()
@@ -251,11 +256,13 @@ def _assumed(solution: Solution, names: Sequence[str], sensors: Sequence[Sensor]
     """The given values that were taken as exact, as far as any sensor notices them. Zeros and defaults are left out."""
     import pandas as pd
 
-    model = solution._point.model
+    model = SolutionView(solution).point.model
     held = [name for name in model.mode.inputs if name not in names and solution[name]]
     effects = np.zeros(len(held))
     if held:
-        slopes = _derivatives(solution, [sensor.quantity for sensor in sensors], held)(solution._point.vector)
+        slopes = _derivatives(solution, [sensor.quantity for sensor in sensors], held)(
+            SolutionView(solution).point.vector
+        )
         effects = np.nan_to_num(np.abs(slopes.T) / [sensor.uncertainty for sensor in sensors]).max(axis=1)
     rows = [
         (name, model.layout.variables[name].unit, solution[name])

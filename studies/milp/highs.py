@@ -24,7 +24,7 @@ def minimum(
     bounds: tuple[np.ndarray, np.ndarray],
     integer: np.ndarray,
     rows: tuple[Any, np.ndarray, np.ndarray],
-    **options: float,
+    options: dict[str, float],
 ) -> Found:
     """`rows` are a sparse matrix by columns, and the least and the greatest value of each row."""
     import highspy

@@ -157,10 +157,10 @@ class Programme:
 
         problem = bounds, integer, (matrix, low, high)
         options = {"time_limit": max(float(time_limit), 0.0), "mip_rel_gap": float(gap)}
-        found = highs.minimum(cost, *problem, **options)
+        found = highs.minimum(cost, *problem, options)
         status = found.status
         if status == highs.UNDECIDED:
-            status = highs.minimum(0 * cost, *problem, **options).status  # with no objective, it can only be infeasible
+            status = highs.minimum(0 * cost, *problem, options).status  # with no objective, it can only be infeasible
             status = highs.UNBOUNDED if status == highs.OPTIMAL else status
         if status != highs.OPTIMAL or found.x is None:
             raise self._failure(status, found.gap, time_limit)

@@ -17,6 +17,7 @@ from ...core.measures import ATMOSPHERE, GAS_CONSTANT, KELVIN, T_REFERENCE
 from ...properties import Fluid, Gas, GasFuel, SolidFuel, air
 from ...properties.gases.fuels import ASH
 from ...properties.gases.species import ATOMIC_MASS, LATENT_HEAT, MOLAR_MASS, SPECIES, curve, water_vapour_enthalpy
+from ...properties.inside import atoms_of, with_composition
 from ...solver.function import number
 
 # Standard chemical exergies at 25 °C and one atmosphere, MJ/kmol (Szargut, Morris and Steward, 1988).
@@ -91,14 +92,14 @@ def chemistry_of(fluid: Fluid) -> Chemistry:
     if isinstance(fluid, Gas):
         return Chemistry(burnt={name: share / MOLAR_MASS[name] for name, share in fluid.mass.items()})
     if isinstance(fluid, GasFuel):
-        burnt = _burnt(fluid._atoms)
+        burnt = _burnt(atoms_of(fluid))
         unmixed = sum(1000 * STANDARD_EXERGY[name] * share / MOLAR_MASS[name] for name, share in fluid.mass.items())
         return Chemistry(fluid.lhv, _implied_entropy(fluid.lhv, burnt, unmixed), burnt)
     if isinstance(fluid, SolidFuel):
-        dry = fluid._with_composition({"moisture": 0.0}, fluid.name)
-        s_dry = _implied_entropy(dry.lhv, _burnt(dry._atoms), _standard_exergy_of_solid(dry))
+        dry = with_composition(fluid, {"moisture": 0.0})
+        s_dry = _implied_entropy(dry.lhv, _burnt(atoms_of(dry)), _standard_exergy_of_solid(dry))
         s = (1 - fluid.moisture) * s_dry + fluid.moisture * _entropy_of_liquid_water(LATENT_HEAT)
-        return Chemistry(fluid.lhv, s, _burnt(fluid._atoms))
+        return Chemistry(fluid.lhv, s, _burnt(atoms_of(fluid)))
     return Chemistry()
 
 

@@ -12,13 +12,11 @@ from networkx.utils import UnionFind
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...core.measures import ATMOSPHERE, KELVIN
 from ...flowsheet import Solution
-from ...flowsheet.solution import names_of
+from ...flowsheet.accounts.views import SolutionView
+from ...flowsheet.building.names import names_of
 from ...properties import Fluid, Gas
 from ...properties.gases.fuels import Fuel
-from ...solver.expressions.expression import wrap
-from ...solver.function import Function
-from ...units import ReverseOsmosis
-from ...units.parts.ports import Shaft
+from ...properties.inside import with_composition
 from ..arguments import checked
 from ..result import StudyResult
 from .environment import Environment, chemistry_of, chemistry_of_water
@@ -51,8 +49,8 @@ def exergy(
         checked(p_ambient, "p_ambient", "bar", low=0.4, high=2),
         checked(relative_humidity, "relative_humidity", positive=True, high=1),
     )
-    layout = solution._point.model.layout
-    flows, booked = _flows(solution, environment), _booked(solution)
+    view = SolutionView(solution)
+    layout, flows, booked = view.layout, _flows(solution, environment), view.books
     passages, ends = {}, {}
     for name in layout.units:
         by_side = layout.sides(name)
@@ -119,7 +117,7 @@ def _kelvins(temperatures: Mapping[str, Any] | None) -> dict[str, float]:
 
 def _water_that_meets_gas(solution: Solution) -> set[str]:
     """The circuits whose water comes out of a gas or goes into one. In others its chemical exergy never changes."""
-    layout = solution._point.model.layout
+    layout = SolutionView(solution).layout
     open_at = []
     for sides in map(layout.sides, layout.units):
         fluids = [layout.fluids[(inlets + outlets)[0]] for inlets, outlets in sides]
@@ -132,7 +130,8 @@ def _water_that_meets_gas(solution: Solution) -> set[str]:
 
 
 def _flows(solution: Solution, environment: Environment) -> dict[str, Flow]:
-    layout, values = solution._point.model.layout, solution._point.values
+    view = SolutionView(solution)
+    layout, values = view.layout, view.point.values
     reacting = _water_that_meets_gas(solution)
     fluids: dict[str, Fluid] = {}
     flows = {}
@@ -140,40 +139,13 @@ def _flows(solution: Solution, environment: Environment) -> dict[str, Flow]:
         holder, declared = layout.holders[name], layout.fluids[name]
         if holder not in fluids:
             shares = {key: max(values[f"{holder}.{key}"], 0.0) for key in declared.composition}
-            fluids[holder] = declared._with_composition(shares, declared.name)
+            fluids[holder] = with_composition(declared, shares)
         fluid = fluids[holder]
         chemistry = chemistry_of_water(fluid) if name in reacting else chemistry_of(fluid)
         m, p, h, T, s = (values[f"{name}.{quantity}"] for quantity in "mphTs")
         specific = environment.exergy(fluid, chemistry, p, h, s)
         flows[name] = Flow(name, fluid, m, p, h, T, h + chemistry.h, s + chemistry.s, specific)
     return flows
-
-
-def _booked(solution: Solution) -> dict[str, dict[str, float]]:
-    """For each unit, in kW: its accounts, its `heat` and `loss`, and the work that enters and leaves it."""
-    model = solution._point.model
-    terms = []
-    for name, unit in model.trace.units.items():
-        accounts = unit.accounts()
-        terms += [(name, account, value) for account, value in accounts.items()]
-        terms += [
-            (name, to, accounts[of]) for of, to in (("power", "work_out"), ("own_use", "work_in")) if of in accounts
-        ]
-        for quantity, account in (("heat", "duty"), ("loss", "loss")):
-            if quantity in unit.variables() and unit.variables()[quantity].unit == "kW":
-                terms.append((name, account, unit._value(quantity)))
-        if isinstance(unit, ReverseOsmosis):
-            terms.append((name, "unmixing", unit._unmixing()))
-        for port in unit._ports.values():
-            if isinstance(port.kind, Shaft):
-                terms.append((name, "work_out" if port.kind.gives else "work_in", unit._value("power")))
-            elif port.kind._is_shaft:
-                terms.append((name, "work_in", port.power))
-    function = Function(model.structure.tape.groups, [wrap(0), *(wrap(value) for _, _, value in terms)])
-    booked: dict[str, dict[str, float]] = {name: defaultdict(float) for name in model.trace.units}
-    for (name, account, _), kW in zip(terms, function(solution._point.vector, solution._point.exact)[1:], strict=True):
-        booked[name][account] += float(kW)
-    return booked
 
 
 def _boundary(
@@ -196,7 +168,7 @@ def _boundary(
         yield kind, name, abs(balance.heat_exergy)
         yield "product", name, balance.separation
 
-    paths = UnionFind(solution._point.model.layout.streams)
+    paths = UnionFind(SolutionView(solution).layout.streams)
     for passage in (passage for of_unit in passages.values() for passage in of_unit):
         paths.union(*(flow.name for flow in (*passage.inlets, *passage.outlets)))
     consumers = any("heat" in accounts for accounts in booked.values())

@@ -10,7 +10,11 @@ from dataclasses import dataclass
 from ...core.measures import KELVIN
 from ...properties import Fluid
 from ...properties.gases.fuels import Fuel
-from ...units import Cooler, SolarCollector, Unit
+from ...units import Unit
+from ...units.parts.inside import (
+    plays,
+)
+from ...units.parts.roles import Role
 from .environment import Exergy
 
 CLOSES = 1e-6  # of the largest flow of energy through a unit
@@ -99,7 +103,7 @@ def unit_balance(
         undeclared = 0.0
     heat, lost = heat + max(undeclared, 0), lost + max(-undeclared, 0)
 
-    if T_heat is None and isinstance(unit, SolarCollector):
+    if T_heat is None and plays(unit, Role.COLLECTOR):
         T_heat = _SUNLIGHT if heat else None
     if T_heat is not None and not heat:
         heat, lost = -lost, 0.0
@@ -124,7 +128,7 @@ def _heat_from_outside(
     """The heat that the unit takes from outside the flowsheet, and the heat that it loses to the surroundings."""
     if not passages:  # a generator
         return 0.0, work
-    heat = -booked["duty"] if isinstance(unit, Cooler) else booked["heat_input"] - booked["heat"]
+    heat = -booked["duty"] if plays(unit, Role.COOLER) else booked["heat_input"] - booked["heat"]
     if abs(sum(passage.gain("energy") for passage in passages) - work - heat) <= tolerance < abs(booked["loss"]):
         return heat, 0.0  # its `loss` is of something that never reached the streams
     return heat, booked["loss"]

@@ -13,6 +13,7 @@ import numpy as np
 from ...core.errors import ConvergenceError, InfeasibleError, SpecificationError
 from ...flowsheet import Flowsheet, Solution
 from ...units import Option
+from ...units.parts.quantities import chosen
 from ..arguments import checked, design_of
 from ..heat_following import freed_by_heat, freed_by_temperatures, minimum_load_of, network_of
 from ..result import StudyResult
@@ -111,7 +112,7 @@ class Cogeneration:
         self._plant = plant if callable(plant) else design_of(plant, "size_cogeneration")
         self._condensing = condensing
         self._own_use = checked(own_use, "own_use", low=0, high=1)
-        self._rating = RATING._choice(rating, "rating")
+        self._rating = chosen(RATING.choices, rating, "rating")
         self._solved: dict[float, _Running] = {}
         self.skipped: list[str] = []
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError, suggestion
 from ...units import Parameter
+from ...units.parts.quantities import checked_number
 
 
 def number(unit: str = "", default: Any = MISSING, **limits: Any) -> Any:
@@ -25,7 +26,7 @@ class Record:
         for entry in fields(self):
             value = getattr(self, entry.name)
             if "declared" in entry.metadata and not (isinstance(value, float) and value == entry.default == math.inf):
-                checked = entry.metadata["declared"]._number(value, f"{entry.name} of {owner}")
+                checked = checked_number(entry.metadata["declared"], value, f"{entry.name} of {owner}")
                 object.__setattr__(self, entry.name, checked)
 
 

@@ -10,9 +10,13 @@ import numpy as np
 
 from ...core.errors import SpecificationError
 from ...flowsheet import Curve, Flowsheet, Solution
-from ...flowsheet.solution import names_of
+from ...flowsheet.building.names import names_of
 from ...units import Sink, SolarCollector, Source
 from ...units.heat_transfer.solar import loss_coefficient
+from ...units.parts.inside import (
+    plays,
+)
+from ...units.parts.roles import Role
 from ..arguments import checked, design_of
 from ..result import StudyResult
 from .sun import on_plane
@@ -85,7 +89,7 @@ def solar_year(
 
 
 def _collector(plant: Flowsheet) -> str:
-    names = [name for name, unit in plant.graph.nodes(data="unit") if isinstance(unit, SolarCollector)]
+    names = [name for name, unit in plant.graph.nodes(data="unit") if plays(unit, Role.COLLECTOR)]
     if len(names) != 1:
         raise SpecificationError(
             f"The plant '{plant.name}' has {len(names)} SolarCollector units. Give it one, for the whole field."

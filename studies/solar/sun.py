@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError
 from ...units import Parameter
+from ...units.parts.quantities import checked_number
 from ..annual.synthetic import calendar
 from ..arguments import checked
 
@@ -108,11 +109,11 @@ def on_plane(
     """
     import pandas as pd
 
-    columns, latitude = _checked(weather), LATITUDE._number(latitude, "latitude")
+    columns, latitude = _checked(weather), checked_number(LATITUDE, latitude, "latitude")
     longitude = None if longitude is None else checked(longitude, "longitude", "deg", low=-180, high=180)
     azimuth = 180.0 * (latitude >= 0) if azimuth is None else azimuth
     facing = np.radians(checked(azimuth, "azimuth", "deg", low=0, high=360))
-    slope, reflected = np.radians(TILT._number(tilt, "tilt")), checked(albedo, "albedo", low=0, high=1)
+    slope, reflected = np.radians(checked_number(TILT, tilt, "tilt")), checked(albedo, "albedo", low=0, high=1)
     sun, above_the_air = sun_path(weather.index, latitude, longitude)
     sun = sun * (sun[2] > 0)
     height = sun[2].mean(axis=1)
@@ -169,7 +170,7 @@ def solar_weather(
     """
     import pandas as pd
 
-    latitude, time = LATITUDE._number(latitude, "latitude"), calendar()
+    latitude, time = checked_number(LATITUDE, latitude, "latitude"), calendar()
     days, hours = np.arange(1, 366)[:, None], np.arange(24) + 0.5
     summer = np.clip(latitude / _FULL_SEASONS, -1, 1) * np.cos(2 * np.pi * (days - _WARMEST_DAY) / 365)
     sun, above_the_air = sun_path(time, latitude, None)
@@ -177,11 +178,17 @@ def solar_weather(
 
     sunlit = most.sum(axis=1, keepdims=True)
     about_the_mean = summer - np.average(summer, weights=sunlit)
-    daily = _daily_clearness((CLEARNESS._number(clearness, "clearness") + _CLEARNESS_SWING * about_the_mean).ravel())
+    daily = _daily_clearness(
+        (checked_number(CLEARNESS, clearness, "clearness") + _CLEARNESS_SWING * about_the_mean).ravel()
+    )
     # The air is clearest at noon: Collares-Pereira and Rabl (1979), with their coefficients for a day of twelve hours.
     ghi = most * (0.66 + 0.42 * np.cos(np.radians(15 * (hours - 12))))
     for _ in range(20):  # what a cloudless hour cannot hold goes to the others
         ghi = np.minimum(daily[:, None] * sunlit * _ratio(ghi, ghi.sum(axis=1, keepdims=True)), _CLOUDLESS * most)
-    T = T_MEAN._number(T_mean, "T_mean") + _SEASONAL_SWING * summer + _DAILY_SWING * np.cos(np.pi * (hours - 15) / 12)
+    T = (
+        checked_number(T_MEAN, T_mean, "T_mean")
+        + _SEASONAL_SWING * summer
+        + _DAILY_SWING * np.cos(np.pi * (hours - 15) / 12)
+    )
     columns = {"ghi": ghi, "dhi": ghi * _diffuse_share(_ratio(ghi, most)), "T_ambient": T}
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index=time)

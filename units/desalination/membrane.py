@@ -9,10 +9,12 @@ from ...core.measures import GAS_CONSTANT, KELVIN
 from ...properties.gases.gas import IdealMixture
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, exp, log, maximum
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Sized, Variable
 from ..parts.stream import dryness
 from ..parts.unit import Equations, Guesses, Unit, roughly
+from . import symbols
 
 _LITRES_AN_HOUR = 3.6e6  # in a m³/s
 _SEA_SALT = 31.4  # kg/kmol, the mean of its ions
@@ -46,6 +48,8 @@ class ReverseOsmosis(Unit):
     `salinity_brine` of the stage before.
     """
 
+    symbol = symbols.MEMBRANE
+
     feed, permeate, brine = Inlet(phase="liquid"), Outlet(), Outlet()
     area = Sized("membrane area", "m²", positive=True)
     water_permeability = Parameter("flux for each bar of net driving pressure", "L/(m²·h·bar)", positive=True)
@@ -68,7 +72,7 @@ class ReverseOsmosis(Unit):
         return ions * GAS_CONSTANT * (self.feed.T + KELVIN) / 100
 
     def _unmixing(self) -> Expr:
-        """The entropy that the salt gains, in kW/K, which is negative. It is on no stream, so exergy books it here."""
+        """The entropy that the salt gains, in kW/K, which is negative. It is on no stream, so it is booked here."""
         parts = (self.permeate.m, self.salinity_permeate), (self.brine.m, self.salinity_brine)
         ordered = sum(m * salt * (_potential(salt) - _potential(self.salinity)) for m, salt in parts)
         return -GAS_CONSTANT / self.molar_mass * ordered
@@ -130,4 +134,16 @@ class ReverseOsmosis(Unit):
         yield roughly(self.feed.p == self.permeate.p + between(5, 25) + self.salinity * between(800, 1300))
 
     def accounts(self) -> Mapping[str, Expr]:
-        return {"water": self.production}
+        return {"water": self.production, "unmixing": self._unmixing()}
+
+    example = Example(
+        area=37,
+        water_permeability=1.2,
+        salt_permeability=0.06,
+        mass_transfer=4e-5,
+        recovery=0.3,
+        dp=1,
+        feed={"fluid": "Water", "p": 55, "T": 25},
+        permeate={"p": 1},
+        part_load={"feed.p": 50},
+    )

@@ -7,10 +7,12 @@ from ...solver.expressions.expression import Expr, between
 from ..heat_transfer.counterflow import End, Side
 from ..heat_transfer.flue_gas import stays_dry
 from ..heat_transfer.surface import Surface, side
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
-from ..parts.quantities import Parameter, Variable
+from ..parts.quantities import Design, Parameter, Variable
+from ..parts.relations import passage
 from ..parts.unit import Equations, Guesses, roughly
-from ..piping.pipes import passage
+from . import symbols
 from .combustion import Firebox
 
 
@@ -19,6 +21,8 @@ class Boiler(Firebox, Surface):
 
     Give the flue gas's temperature as `Design(...)`: off-design, it follows from the boiler's size.
     """
+
+    symbol = symbols.BOILER
 
     inlet, outlet = Inlet(side="cold"), Outlet(side="cold")
     dp = Parameter("pressure drop of the heated stream", "bar", low=0, default=0)
@@ -50,3 +54,14 @@ class Boiler(Firebox, Surface):
         yield from Firebox.guesses(self)
         yield roughly(self.outlet.T == self.inlet.T + between(10, 100))
         yield from Surface.guesses(self)
+
+    example = Example(
+        air_ratio=1.4,
+        loss_fraction=0.02,
+        fuel={"fluid": "Wood", "m": 1, "T": 25},
+        air={"fluid": "Air", "p": 1.01325, "T": 25},
+        flue={"T": Design(150)},
+        inlet={"fluid": "Water", "p": 10, "T": 70},
+        outlet={"T": 110},
+        part_load={"fuel.m": 0.6},
+    )

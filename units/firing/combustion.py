@@ -8,10 +8,12 @@ from functools import cached_property
 from ...properties.gases.fuels import ASH, Fuel, Solid
 from ...properties.gases.gas import DRY_SPECIES, Gas
 from ...properties.gases.species import MOLAR_MASS
+from ...properties.inside import atoms_of
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, wrap
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Variable
+from ..parts.roles import Role
 from ..parts.unit import Equations, Guesses, Unit, roughly
 
 
@@ -36,13 +38,13 @@ class Burner(Unit):
     @cached_property
     def oxygen_demand(self) -> Expr:
         """kg for each kg of fuel."""
-        atoms = self.fuel.fluid._atoms
+        atoms = atoms_of(self.fuel.fluid)
         return wrap((atoms["C"] + atoms["H"] / 4 + atoms["S"] - atoms["O"] / 2) * MOLAR_MASS["O2"])
 
     @cached_property
     def products(self) -> dict[str, Expr]:
         """kg of each species of the flue gas, for each kg of fuel."""
-        atoms = self.fuel.fluid._atoms
+        atoms = atoms_of(self.fuel.fluid)
         formed = {"CO2": atoms["C"], "H2O": atoms["H"] / 2, "SO2": atoms["S"], "N2": atoms["N"] / 2, "Ar": atoms["Ar"]}
         products = {
             name: self.air_fuel_ratio * share + formed.get(name, 0.0) * MOLAR_MASS[name]
@@ -123,6 +125,8 @@ class Firebox(Burner):
 
     The ash leaves at 25 °C: the heat that it really carries off is part of `loss`.
     """
+
+    role = Role.BOILER
 
     ash = Outlet(side="ash", makes=ASH)
     heat = Variable("heat taken up", "kW", low=0)

@@ -6,12 +6,15 @@ from collections.abc import Mapping
 
 from ...properties.gases.fuels import SolidFuel
 from ...properties.gases.gas import Gas
+from ...properties.inside import dew_point_when_sprayed
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, exp, maximum, minimum
 from ..heat_transfer.flue_gas import same_but_moisture
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
-from ..parts.quantities import Parameter, Sized, Variable
+from ..parts.quantities import Design, Parameter, Sized, Variable
 from ..parts.unit import Equations, Guesses, Unit
+from . import symbols
 
 
 class FuelDryer(Unit):
@@ -20,6 +23,8 @@ class FuelDryer(Unit):
 
     Give the gas's outlet temperature or the fuel's final moisture as `Design(...)`.
     """
+
+    symbol = symbols.DRYER
 
     fuel_in, fuel_out = Inlet(takes=SolidFuel), Outlet(own_composition=True)
     gas_in, gas_out = Inlet(takes=Gas), Outlet(own_composition=True)
@@ -44,7 +49,7 @@ class FuelDryer(Unit):
         # The latent heat appears as the gain in the fuel's lower heating value.
         warming = dried.m * dried.h - wet.m * wet.h
         yield "energy", a.m * a.h - b.m * b.h == warming + self._heating_value_gained() + self.loss
-        below_wet_bulb = b.fluid._dew_point_when_sprayed(b.p, b.h, dried.T) - dried.T  # this or the drying is zero
+        below_wet_bulb = dew_point_when_sprayed(b.fluid, b.p, b.h, dried.T) - dried.T  # this or the drying is zero
         yield "fuel temperature", minimum(below_wet_bulb, 1000 * (wet.fluid.moisture - dried.fluid.moisture)) == 0
         transfer_units = self.transfer_units * maximum(self.relative("gas flow", a.m), 1e-6) ** (self.ua_exponent - 1)
         yield "heat transfer", b.T - dried.T == (a.T - dried.T) * exp(-transfer_units)
@@ -70,3 +75,10 @@ class FuelDryer(Unit):
     def accounts(self) -> Mapping[str, Expr]:
         """The plant's fuel is counted as it is delivered, before drying."""
         return {"fuel": -self._heating_value_gained(), "loss_firing": self.loss}
+
+    example = Example(
+        fuel_in={"fluid": "Wood", "m": 1, "T": 25},
+        gas_in={"fluid": "Air", "m": 5, "p": 1, "T": 170},
+        gas_out={"T": Design(90)},
+        part_load={"gas_in.m": 3},
+    )

@@ -7,15 +7,20 @@ from collections.abc import Mapping
 from ...properties.gases.fuels import GasFuel
 from ...solver.expressions.expression import Expr, between
 from ..heat_transfer.exchangers import USEFUL
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Option, Parameter, Variable
+from ..parts.relations import passage
+from ..parts.roles import Role
 from ..parts.unit import Equations, Guesses, roughly
-from ..piping.pipes import passage
+from . import symbols
 from .combustion import Burner
 
 
 class Combustor(Burner):
     """Burns a gas in compressed air. With a Compressor before it and a TurbineStage after it, it is a gas turbine."""
+
+    symbol = symbols.COMBUSTOR
 
     fuel = Inlet(side="fuel", takes=GasFuel)
 
@@ -24,12 +29,22 @@ class Combustor(Burner):
         yield "loss", self.loss == self.loss_fraction * self.fuel_power
         yield "energy", self.flue.h == self.h_adiabatic - self.loss_fraction * self.fuel.fluid.lhv / self.gas_yield
 
+    example = Example(
+        fuel={"fluid": "Natural gas", "p": 20, "T": 25},
+        air={"fluid": "Air", "m": 50, "p": 12, "T": 350},
+        flue={"T": 1100},
+        part_load={"flue.T": 900},
+    )
+
 
 class GasEngine(Burner):
     """An engine with its generator. Give the exhaust's temperature; the rest of the heat goes to the coolant.
 
     For part load, give `eta` as a Curve: it follows the electrical power.
     """
+
+    role = Role.ENGINE
+    symbol = symbols.ENGINE
 
     fuel = Inlet(side="fuel", takes=GasFuel)
     coolant_in, coolant_out = Inlet(), Outlet()
@@ -60,3 +75,16 @@ class GasEngine(Burner):
             "power": self.power,
             **({"heat_output": self.heat} if self.useful is True else {}),
         }
+
+    example = Example(
+        power=1000,
+        eta=0.4,
+        air_ratio=1.8,
+        loss_fraction=0.05,
+        fuel={"fluid": "Natural gas", "p": 4, "T": 25},
+        air={"fluid": "Air", "p": 1.01325, "T": 25},
+        flue={"T": 430},
+        coolant_in={"fluid": "Water", "p": 4, "T": 70},
+        coolant_out={"T": 90},
+        part_load={"power": 600},
+    )

@@ -7,9 +7,11 @@ from collections.abc import Mapping
 from ...properties.gases.blend import Blend, dry_composition
 from ...properties.gases.fuels import SolidFuel
 from ...solver.expressions.expression import wrap
+from ..parts.example import Example
 from ..parts.ports import Inlets, Outlet
 from ..parts.quantities import Variable
 from ..parts.unit import Equations, Guesses, Unit
+from ..piping import symbols
 
 
 class FuelMixer(Unit):
@@ -19,6 +21,8 @@ class FuelMixer(Unit):
 
     Limits: a solid fuel's exergy is a correlation that does not quite add up, so the mixer's exergy balance is rough.
     """
+
+    symbol = symbols.MIXER
 
     inlets = Inlets(side="fuel", separate=True, takes=SolidFuel)
     outlet = Outlet(side="blend", makes=Blend())
@@ -46,3 +50,8 @@ class FuelMixer(Unit):
     def guesses(self) -> Guesses:
         for i in range(self.count):
             yield self._value(f"fractions[{i}]") == 1 / self.count
+
+    example = Example(
+        inlets=[{"fluid": "Wood", "m": 2, "T": 10}, {"fluid": "Wood", "moisture": 0.1, "m": 1, "T": 30}],
+        part_load={"inlets[0].m": 1},
+    )

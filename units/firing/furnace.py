@@ -7,10 +7,12 @@ from collections.abc import Mapping
 from ...core.measures import KELVIN
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, maximum, sqrt
+from ..parts.example import Example
 from ..parts.ports import Inlets, Outlets, Port
-from ..parts.quantities import Option, Parameter, Sized, Spec, Variable
+from ..parts.quantities import Design, Option, Parameter, Sized, Spec, Variable
+from ..parts.relations import passage
 from ..parts.unit import Equations, Guesses, roughly
-from ..piping.pipes import passage
+from . import symbols
 from .combustion import Firebox
 
 _RADIANT_SHARE = {"grate": 0.9, "fluidised bed": 0.4}
@@ -23,6 +25,8 @@ class Furnace(Firebox):
     and convection from the gas. Over a grate, the flame radiates at the geometric mean of its adiabatic and its exit
     temperature. A bubbling fluidised bed is stirred, and radiates at its exit temperature.
     """
+
+    symbol = symbols.FURNACE
 
     count = 1
     inlets, outlets = Inlets(side="cold", separate=True), Outlets(side="cold", separate=True)
@@ -73,3 +77,14 @@ class Furnace(Firebox):
         yield from super().guesses()
         for _, a, b in self._streams():
             yield roughly(b.h == a.h + between(30, 600))
+
+    example = Example(
+        air_ratio=1.4,
+        loss_fraction=0.02,
+        fuel={"fluid": "Wood", "m": 1, "T": 25},
+        air={"fluid": "Air", "p": 1.01325, "T": 25},
+        flue={"T": Design(850)},
+        inlets=[{"fluid": "Water", "p": 60, "x": 0}],
+        outlets=[{"x": 0.15}],
+        part_load={"fuel.m": 0.6},
+    )

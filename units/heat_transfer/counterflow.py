@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...properties.base import Fluid
+from ...properties.inside import phase_boundaries
 from ...solver.expressions.expression import (
     Expr,
     Inequality,
@@ -63,14 +64,14 @@ class Side:
     def phase_changes(self) -> list[Expr]:
         """The position of each of the fluid's boundaries; it lies beyond 0 to 1 where the stream does not reach it."""
         positions = []
-        at_ends = zip(self.fluid._boundaries(self.cold.p), self.fluid._boundaries(self.hot.p), strict=True)
+        at_ends = zip(phase_boundaries(self.fluid, self.cold.p), phase_boundaries(self.fluid, self.hot.p), strict=True)
         for i, (first, last) in enumerate(at_ends):
             rise = maximum((self.hot.h - self.cold.h) - (last.h - first.h), 1e-9)
             position = (first.h - self.cold.h) / rise
             if self.hot.p is not self.cold.p:  # the boundary is not quite straight in p; correct for that
                 for _ in range(2):
                     near = clip(position, 0, 1)
-                    position = near + (self.fluid._boundaries(self.p(near))[i].h - self.h(near)) / rise
+                    position = near + (phase_boundaries(self.fluid, self.p(near))[i].h - self.h(near)) / rise
             positions.append(position)
         return positions
 
@@ -97,8 +98,8 @@ class Counterflow:
         self.hot, self.cold = hot, cold
         self.cold_end = Point(wrap(0), hot.cold.T - cold.cold.T, "at the cold end")
         self.hot_end = Point(wrap(1), hot.hot.T - cold.hot.T, "at the hot end")
-        cooling = [boundary.cooling for boundary in hot.fluid._boundaries(hot.hot.p)]
-        heating = [boundary.heating for boundary in cold.fluid._boundaries(cold.hot.p)]
+        cooling = [boundary.cooling for boundary in phase_boundaries(hot.fluid, hot.hot.p)]
+        heating = [boundary.heating for boundary in phase_boundaries(cold.fluid, cold.hot.p)]
         of_hot, of_cold = (
             list(map(self._point, hot.phase_changes(), cooling)),
             list(map(self._point, cold.phase_changes(), heating)),

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from ...properties.inside import saturation_checks
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Option, Parameter, Sized, Spec, Variable
+from ..parts.relations import passage
+from ..parts.roles import Role
 from ..parts.stream import dryness, h_subcooled, require_boiling
 from ..parts.unit import Equations, Guesses, roughly
-from ..piping.pipes import passage
+from . import symbols
 from .counterflow import Side
 from .surface import Surface, side
 
@@ -19,6 +23,9 @@ USEFUL = "whether its heat counts as delivered heat, in a plant that has no Heat
 
 class HeatExchanger(Surface):
     """Counterflow, split into zones where either stream starts or ends a change of phase."""
+
+    role = Role.EXCHANGER
+    symbol = symbols.EXCHANGER
 
     hot_in, hot_out, cold_in, cold_out = Inlet(), Outlet(), Inlet(), Outlet()
     dp_hot = Parameter("pressure drop of the hot side", "bar", low=0, default=0)
@@ -56,9 +63,20 @@ class HeatExchanger(Surface):
     def accounts(self) -> Mapping[str, Expr]:
         return {"heat_output": self.heat} if self.useful is True else {}
 
+    example = Example(
+        pinch=5,
+        hot_in={"fluid": "Water", "m": 50, "p": 10, "T": 150},
+        cold_in={"fluid": "Isobutane", "p": 20, "T": 30},
+        cold_out={"x": 1},
+        part_load={"hot_in.m": 30},
+    )
+
 
 class Condenser(HeatExchanger):
     """An exchanger whose hot side leaves as saturated liquid, unless subcooling is given here or on that stream."""
+
+    role = Role.EXCHANGER | Role.CONDENSER
+    symbol = symbols.CONDENSER
 
     hot_in = Inlet(phase="vapour")
     ttd = Variable("terminal difference: saturation at the inlet minus cold outlet", "K", sizing=True)
@@ -84,7 +102,7 @@ class Condenser(HeatExchanger):
             yield "condensate", self.subcooling == b.fluid.T_px(b.p, 0) - b.T
 
     def checks(self) -> Checks:
-        yield from self.hot_out.fluid._saturation_checks(self.hot_out.p)
+        yield from saturation_checks(self.hot_out.fluid, self.hot_out.p)
         yield from super().checks()
         if self.cold_out.fluid.saturation_range:
             x = dryness(self.cold_out, 0)
@@ -101,6 +119,13 @@ class Condenser(HeatExchanger):
         yield roughly(condensing == self.cold_in.T + between(10, 60))
         yield from super().guesses()
 
+    example = Example(
+        ttd=4,
+        hot_in={"fluid": "Water", "m": 0.7, "x": 0.95},
+        cold_in={"fluid": "Water", "m": 10, "p": 6, "T": 50},
+        part_load={"hot_in.m": 0.4},
+    )
+
 
 class FeedWaterHeater(Condenser):
     """A closed heater that draws as much bleed steam as it can condense. Give `ttd`; for a drain cooler, `dt_cold_end`.
@@ -108,6 +133,8 @@ class FeedWaterHeater(Condenser):
     Off-design, level control keeps the drain cooler's effectiveness. `UA` follows the feed water's flow alone, because
     a condensing film is no worse with less steam.
     """
+
+    symbol = symbols.FEED_WATER_HEATER
 
     hot_resistance = Parameter("the hot side's share of the resistance at design", low=0, high=1, default=0)
     subcooling = Variable("of the drain", "K", low=0, default=0, sizing=True)
@@ -130,3 +157,11 @@ class FeedWaterHeater(Condenser):
             x = dryness(self.hot_out, 0)
             message = "steam would blow through it, at x = {x:.3g}. Free its steam flow, or lower its dt_cold_end."
             yield Check(x <= 1e-6, message, x=x)
+
+    example = Example(
+        ttd=3,
+        dt_cold_end=7,
+        hot_in={"fluid": "Water", "p": 10, "T": 250},
+        cold_in={"fluid": "Water", "m": 10, "p": 70, "T": 130},
+        part_load={"cold_in.m": 6, "hot_in.p": 6},
+    )

@@ -10,15 +10,19 @@ from functools import cached_property
 
 from ...properties.gases.gas import Gas
 from ...properties.gases.species import T_WATER, curve, water_vapour_enthalpy
+from ...properties.inside import mist_in
 from ...properties.sources.coolprop import HelmholtzFluid
 from ...properties.splines.sampled_fluid import tabulated
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, clip
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet, Port
-from ..parts.quantities import Option, Parameter, Variable
+from ..parts.quantities import Design, Option, Parameter, Variable
+from ..parts.roles import Role
 from ..parts.stream import dryness
 from ..parts.unit import Equations, Guesses
-from ..piping.pipes import Sink
+from ..piping.terminals import Sink
+from . import symbols
 from .counterflow import End, Side
 from .exchangers import HeatExchanger
 
@@ -41,6 +45,8 @@ def same_but_moisture(inlet: Port, outlet: Port) -> Equations:
 
 
 class _Zone(HeatExchanger):
+    symbol = symbols.TUBE_BANK
+
     hot_in = Inlet(takes=Gas)
     ua_exponent = Parameter("power of the flow that each side's coefficient follows", low=0, high=2, default=0.6)
 
@@ -52,7 +58,17 @@ class _Zone(HeatExchanger):
 class Evaporator(_Zone):
     """A convective tube bank in which water boils."""
 
+    role = Role.EXCHANGER | Role.EVAPORATOR
+
     hot_resistance = _gas_share(1.0)
+
+    example = Example(
+        pinch=15,
+        hot_in={"fluid": "Air", "m": 10, "p": 1, "T": 600},
+        cold_in={"fluid": "Water", "p": 40, "x": 0},
+        cold_out={"x": 0.2},
+        part_load={"hot_in.m": 6},
+    )
 
 
 class Superheater(_Zone):
@@ -60,11 +76,25 @@ class Superheater(_Zone):
 
     hot_resistance = _gas_share(0.85)
 
+    example = Example(
+        hot_in={"fluid": "Air", "m": 10, "p": 1, "T": 600},
+        cold_in={"fluid": "Water", "m": 2, "p": 40, "x": 1},
+        cold_out={"T": Design(450)},
+        part_load={"hot_in.m": 6},
+    )
+
 
 class Reheater(_Zone):
     """Heats the steam between two turbine sections. Steam at that pressure carries heat off less well."""
 
     hot_resistance = _gas_share(0.75)
+
+    example = Example(
+        hot_in={"fluid": "Air", "m": 10, "p": 1, "T": 600},
+        cold_in={"fluid": "Water", "m": 2, "p": 10, "T": 280},
+        cold_out={"T": Design(450)},
+        part_load={"hot_in.m": 6},
+    )
 
 
 class Economiser(_Zone):
@@ -77,15 +107,31 @@ class Economiser(_Zone):
         x = dryness(self.cold_out, 0)
         yield Check(x <= 1e-6, "it is steaming: the water leaves at x = {x:.3f}.", error=None, x=x)
 
+    example = Example(
+        hot_in={"fluid": "Air", "m": 10, "p": 1, "T": 280},
+        hot_out={"T": Design(190)},
+        cold_in={"fluid": "Water", "m": 2, "p": 40, "T": 105},
+        part_load={"hot_in.m": 6},
+    )
+
 
 class AirPreheater(_Zone):
     """Heats the combustion air."""
 
     hot_resistance = _gas_share(0.5)
 
+    example = Example(
+        hot_in={"fluid": "Air", "m": 10, "p": 1, "T": 280},
+        hot_out={"T": Design(150)},
+        cold_in={"fluid": "Air", "m": 8, "p": 1, "T": 25},
+        part_load={"hot_in.m": 6, "cold_in.m": 5},
+    )
+
 
 class FlueGasCondenser(HeatExchanger):
     """Cools a gas below its dew point and drains the water. The gas leaves saturated."""
+
+    symbol = symbols.ROUND_SHELL
 
     hot_in, hot_out = Inlet(takes=Gas), Outlet(own_composition=True)
     condensate = Outlet(side="condensate", makes=tabulated(HelmholtzFluid("Water", "Water")))
@@ -103,7 +149,7 @@ class FlueGasCondenser(HeatExchanger):
 
     def hot_side(self) -> Equations:
         a, b, water, T = self.hot_in, self.hot_out, self.condensate, self.T_gas
-        condensed = a.fluid._mist(b.p, T)
+        condensed = mist_in(a.fluid, b.p, T)
         T_water = clip(T, T_WATER[0], a.fluid.dew_point(b.p))
         yield "hot mass", a.m == b.m + water.m
         yield "hot pressure", b.p == a.p - self.dp_hot
@@ -125,9 +171,19 @@ class FlueGasCondenser(HeatExchanger):
         yield self.T_gas == self.cold_in.T + between(1, 20)
         yield from super().guesses()
 
+    example = Example(
+        dt_cold_end=5,
+        hot_in={"fluid": "Air", "moisture": 0.16, "m": 10, "p": 1, "T": 170},
+        cold_in={"fluid": "Water", "m": 80, "p": 6, "T": 40},
+        part_load={"hot_in.m": 6},
+    )
+
 
 class Stack(Sink):
     """Where flue gas leaves. With a stack, the plant's summary holds the boiler's losses and efficiency."""
+
+    role = Role.STACK
+    symbol = symbols.STACK
 
     inlet = Inlet(takes=Gas)
     loss = Variable("heat in the gas above 25 °C, less the latent heat of any mist", "kW")
@@ -137,3 +193,5 @@ class Stack(Sink):
 
     def accounts(self) -> Mapping[str, Expr]:
         return {"loss_stack": self.loss}
+
+    example = Example(inlet={"fluid": "Air", "m": 10, "p": 1, "T": 150}, part_load={"inlet.m": 6})

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ...solver.expressions.expression import Expr, between
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Variable
+from ..parts.relations import passage
+from ..parts.roles import Role
 from ..parts.unit import Equations, Guesses, Unit, roughly
-from ..piping.pipes import passage
+from . import symbols
 
 
 class _Duty(Unit):
@@ -30,20 +33,35 @@ class _Duty(Unit):
 class Heater(_Duty):
     """Adds heat from outside the flowsheet. In a plant that burns no fuel, the summary counts it as fuel."""
 
+    role = Role.HEATER
+    symbol = symbols.HEATER
+
     _direction = 1
 
     def accounts(self) -> Mapping[str, Expr]:
         return {"heat_input": self.heat}
 
+    example = Example(heat=1000, inlet={"fluid": "Water", "m": 10, "p": 6, "T": 50}, part_load={"heat": 500})
+
 
 class Cooler(_Duty):
     """Rejects heat to the surroundings."""
 
+    role = Role.COOLER
+    symbol = symbols.COOLER
+
     _direction = -1
+
+    example = Example(heat=1000, inlet={"fluid": "Water", "m": 10, "p": 6, "T": 50}, part_load={"heat": 500})
 
 
 class HeatConsumer(Cooler):
     """A district-heating network or a process. Its duty is the heat in the plant's summary."""
 
+    role = Role.COOLER | Role.CONSUMER
+    symbol = symbols.CONSUMER
+
     def accounts(self) -> Mapping[str, Expr]:
         return {"heat": self.heat}
+
+    example = Example(heat=1000, inlet={"fluid": "Water", "p": 6, "T": 90}, outlet={"T": 50}, part_load={"heat": 500})

@@ -7,11 +7,14 @@ from typing import Any
 
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Sized, Variable
+from ..parts.relations import passage
+from ..parts.roles import Role
 from ..parts.stream import dryness
 from ..parts.unit import Equations, Guesses, Unit, roughly
-from ..piping.pipes import passage
+from . import symbols
 
 
 def loss_coefficient(k1: Any, k2: Any, excess: Any) -> Any:
@@ -30,6 +33,9 @@ class SolarCollector(Unit):
     Limits: the losses follow the mean of the inlet and outlet temperatures, which is wrong where the fluid boils or
     barely flows. Wind, long-wave radiation and shade between the rows are left out.
     """
+
+    role = Role.HEATER | Role.COLLECTOR
+    symbol = symbols.COLLECTOR
 
     inlet, outlet = Inlet(), Outlet()
     area = Sized("area that the coefficients refer to", "m²", positive=True)
@@ -99,3 +105,14 @@ class SolarCollector(Unit):
 
     def accounts(self) -> Mapping[str, Expr]:
         return {"heat_input": self.incident}
+
+    example = Example(
+        area=20,
+        eta_0=0.8,
+        k1=3.5,
+        k2=0.015,
+        beam=700,
+        inlet={"fluid": "Water", "p": 3, "T": 40},
+        outlet={"T": 60},
+        part_load={"beam": 400},
+    )

@@ -7,12 +7,13 @@ from functools import cached_property
 
 from ...core.errors import InfeasibleError
 from ...core.wording import setting
+from ...properties.inside import phase_boundaries
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, maximum
 from ..parts.ports import Port
 from ..parts.quantities import Option, Parameter, Sized, Spec, Variable
+from ..parts.relations import flows_at_all
 from ..parts.unit import Equations, Guesses, Unit
-from ..piping.pipes import flows_at_all
 from .counterflow import TOUCHING, Counterflow, End, Side, approach_for, closest_for
 
 _SIZE = ("UA", "UA_design", "ua_exponent", "hot_resistance", "_approach")
@@ -145,7 +146,7 @@ class Surface(Unit):
             return
         for stream in (profile.hot, profile.cold):
             if stream.fluid.saturation_range and self.sections == 1:
-                critical = stream.fluid._boundaries(stream.cold.p)[0].h
+                critical = phase_boundaries(stream.fluid, stream.cold.p)[0].h
                 subcritical = stream.cold.p <= stream.fluid.saturation_range[1]
                 yield Check(
                     subcritical | (stream.cold.h >= critical) | (stream.hot.h <= critical),
@@ -156,3 +157,19 @@ class Surface(Unit):
     def guesses(self) -> Guesses:
         if not self.allow_crossing:
             yield self._approach == approach_for(maximum(self.profile.closest, 0.5))
+
+
+def counterflow_of(unit: Unit) -> tuple[Side, Side, Expr] | None:
+    """The hot side, the cold side and the duty of a traced surface, or of any unit with an exchanger's four ports."""
+    if isinstance(unit, Surface):
+        return *unit.sides(), maximum(unit.heat, 0)
+    ports = [unit._ports[name] for name in ("hot_out", "hot_in", "cold_in", "cold_out") if name in unit._ports]
+    if len(ports) < 4:
+        return None
+    hot, cold = (Side(a.fluid, End(a.p, a.h, a.T), End(b.p, b.h, b.T)) for a, b in (ports[:2], ports[2:]))
+    return hot, cold, ports[2].m * (cold.hot.h - cold.cold.h)
+
+
+def hot_flow_of(unit: Unit) -> Expr | None:
+    """The flow that the hot side's resistance follows, in a traced surface that has a size."""
+    return unit.flows()[0] if isinstance(unit, Surface) and not unit.allow_crossing else None

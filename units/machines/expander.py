@@ -7,10 +7,13 @@ from functools import cached_property
 
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, maximum, signed_sqrt
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet, Shaft
 from ..parts.quantities import Parameter, Sized, Variable
+from ..parts.relations import flows_at_all, pressure_falls
+from ..parts.roles import Role
 from ..parts.unit import Equations, Guesses, Unit, roughly
-from ..piping.pipes import flows_at_all, pressure_falls
+from . import symbols
 from .turbines import isentropic_drop, takes_vapour
 
 # A nozzle chokes at 0.53 to 0.61 of its inlet pressure. The flux peaks there, so one ratio is within 0.5 % for all.
@@ -30,6 +33,9 @@ class VolumetricExpander(Unit):
     Limits: the casing's heat is taken from the exhaust, so it does not cool the charge. There is no clearance volume,
     no oil in the vapour and no valve against over-expansion.
     """
+
+    role = Role.TURBINE
+    symbol = symbols.EXPANDER
 
     inlet, outlet, shaft = Inlet(phase="vapour"), Outlet(), Shaft(gives=True)
     volume_ratio = Sized("built-in volume ratio", low=1)
@@ -111,3 +117,17 @@ class VolumetricExpander(Unit):
         yield roughly(b.p == a.p / (self.volume_ratio * between(0.8, 1.8)))
         yield roughly(b.h == a.h - between(0.4, 0.8) * isentropic_drop(a, b))
         yield roughly(a.m == 1e-6 * self.swept_volume * self.speed / 60 / a.v)
+
+    example = Example(
+        volume_ratio=5,
+        swept_volume=120,
+        speed=2000,
+        eta_internal=0.8,
+        leak_area=15,
+        inlet_resistance=0.5,
+        friction_torque=2,
+        UA=0.005,
+        inlet={"fluid": "R245fa", "p": 10, "T": 124},
+        outlet={"p": 1.5},
+        part_load={"speed": 1200},
+    )

@@ -6,13 +6,17 @@ from collections.abc import Mapping
 
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr
+from ..parts.example import Example
 from ..parts.ports import Port, Shafts
 from ..parts.quantities import Parameter, Variable
 from ..parts.unit import Equations, Unit
+from . import symbols
 
 
 class Generator(Unit):
     """Driven by `count` shafts. A pump or a compressor on one of them takes its power first."""
+
+    symbol = symbols.GENERATOR
 
     count = 1
     shafts = Shafts()
@@ -41,3 +45,5 @@ class Generator(Unit):
 
     def accounts(self) -> Mapping[str, Expr]:
         return {"power": self.power}
+
+    example = Example(eta=0.97, shafts=[1000], part_load={"eta": 0.95})

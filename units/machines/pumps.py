@@ -6,11 +6,14 @@ from ...core.errors import SpecificationError
 from ...properties.gases.gas import IdealMixture
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import between
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet, Shaft
 from ..parts.quantities import Parameter, Variable
+from ..parts.relations import free_of_mist, gas_share
+from ..parts.roles import Role
 from ..parts.stream import dryness
 from ..parts.unit import Equations, Guesses, Unit, roughly
-from ..piping.pipes import free_of_mist, gas_share
+from . import symbols
 
 
 class _Compression(Unit):
@@ -42,6 +45,9 @@ class _Compression(Unit):
 class Pump(_Compression):
     """Raises a liquid's pressure to whatever the plant needs."""
 
+    role = Role.PUMP
+    symbol = symbols.PUMP
+
     inlet = Inlet(phase="liquid")
 
     def checks(self) -> Checks:
@@ -63,9 +69,16 @@ class Pump(_Compression):
             yield Check(gas_share(a) <= 0.5, message, error=None)
         yield from super().checks()
 
+    example = Example(
+        eta_s=0.75, inlet={"fluid": "Water", "m": 10, "p": 6, "T": 50}, outlet={"p": 60}, part_load={"inlet.m": 5}
+    )
+
 
 class Compressor(_Compression):
     """Raises the pressure of a gas or a vapour. Connect its shaft to a generator to drive it from a turbine."""
+
+    role = Role.COMPRESSOR
+    symbol = symbols.COMPRESSOR
 
     inlet = Inlet(phase="vapour")
     pressure_ratio = Variable("outlet over inlet pressure", low=1)
@@ -82,9 +95,21 @@ class Compressor(_Compression):
         yield from free_of_mist(a, "That water evaporates in it. To drain it first, cool in a FlueGasCondenser.")
         yield from super().checks()
 
+    example = Example(
+        eta_s=0.8,
+        inlet={"fluid": "R134a", "m": 1, "p": 3, "superheat": 5},
+        outlet={"p": 14},
+        part_load={"inlet.m": 0.5},
+    )
+
 
 class Fan(Compressor):
     """A compressor for the small pressure rise of combustion air or flue gas; give it `dp`."""
 
+    role = Role.FAN
+    symbol = symbols.FAN
+
     def guesses(self) -> Guesses:
         yield roughly(self.dp == between(0.005, 0.1))
+
+    example = Example(eta_s=0.7, dp=0.02, inlet={"fluid": "Air", "m": 10, "p": 1, "T": 20}, part_load={"inlet.m": 5})

@@ -8,11 +8,14 @@ from ...core.errors import SpecificationError
 from ...properties.gases.gas import IdealMixture
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, log, maximum, signed_sqrt, where
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet, Port, Shaft
-from ..parts.quantities import Parameter, Sized, Variable
+from ..parts.quantities import Design, Parameter, Sized, Variable
+from ..parts.relations import flows_at_all, passage, pressure_falls
+from ..parts.roles import Role
 from ..parts.stream import dryness, if_it_boils
 from ..parts.unit import Equations, Guesses, Unit, roughly
-from ..piping.pipes import flows_at_all, passage, pressure_falls
+from . import symbols
 
 
 def isentropic_drop(inlet: Port, outlet: Port) -> Expr:
@@ -32,6 +35,9 @@ def takes_vapour(inlet: Port) -> Checks:
 
 
 class _Expansion(Unit):
+    role = Role.TURBINE
+    symbol = symbols.TURBINE
+
     inlet, outlet, shaft = Inlet(phase="vapour"), Outlet(), Shaft(gives=True)
     eta_s = Parameter("isentropic efficiency with dry vapour", low=0, high=1)
     baumann = Parameter("efficiency lost for each unit of mean wetness; about 1", low=0, high=3, default=0)
@@ -84,6 +90,13 @@ class TurbineStage(_Expansion):
         yield from super().equations()
         yield "cone rule", a.m == self.swallowing * signed_sqrt((a.p**2 - b.p**2) / (a.p * a.v))
 
+    example = Example(
+        eta_s=0.85,
+        inlet={"fluid": "Water", "m": 10, "p": Design(60), "T": 500},
+        outlet={"p": 1},
+        part_load={"inlet.m": 6},
+    )
+
 
 class WorkingStage(TurbineStage):
     """A steam-turbine stage whose efficiency, unless given, grows with its mean volume flow (VTT, Eqs. 43 and 44)."""
@@ -96,6 +109,10 @@ class WorkingStage(TurbineStage):
         yield "volume flow", self.volume_flow == a.m * self.isentropic_drop / (100 * (a.p - b.p))
         if not self.given("eta_s"):
             yield "efficiency", self.eta_s == 0.023521 * log(maximum(self.volume_flow, 1e-9)) + 0.749538
+
+    example = Example(
+        inlet={"fluid": "Water", "m": 10, "p": Design(60), "T": 500}, outlet={"p": 10}, part_load={"inlet.m": 6}
+    )
 
 
 class RegulatingStage(_Expansion):
@@ -123,12 +140,18 @@ class RegulatingStage(_Expansion):
         )
         yield from super().checks()
 
+    example = Example(
+        inlet={"fluid": "Water", "m": 10, "p": 60, "T": 500}, outlet={"p": 40}, part_load={"inlet.m": 6, "outlet.p": 24}
+    )
+
 
 class HydraulicTurbine(Unit):
     """Recovers work from a liquid under pressure: a Pelton wheel, a piston motor or a pump run backwards.
 
     Limits: it has no size, so it passes any flow at any pressure. For part load, give `eta_s` as a Curve.
     """
+
+    symbol = symbols.WATER_TURBINE
 
     inlet, outlet, shaft = Inlet(phase="liquid"), Outlet(), Shaft(gives=True)
     eta_s = Parameter("isentropic efficiency", low=0, high=1)
@@ -153,3 +176,7 @@ class HydraulicTurbine(Unit):
                 "the outlet is not all liquid, at x = {x:.3g}. Raise the pressure after it, or use a TurbineStage.",
                 x=x,
             )
+
+    example = Example(
+        eta_s=0.9, inlet={"fluid": "Water", "m": 50, "p": 41, "T": 10}, outlet={"p": 1}, part_load={"inlet.m": 30}
+    )

@@ -48,10 +48,6 @@ class Curve:
     def __hash__(self) -> int:
         return hash(repr(self))
 
-    @property
-    def _span(self) -> tuple[float, float] | None:
-        return (self.points[0][0], self.points[-1][0]) if self.points else None
-
     @cached_property
     def _spline(self) -> Spline:
         from scipy.interpolate import PchipInterpolator
@@ -59,12 +55,18 @@ class Curve:
         x, y = np.array(self.points).T
         return Spline("A curve", pack_spline(x, PchipInterpolator(x, y).c[::-1].T))
 
-    def _at(self, x: Value) -> Expr:
-        """The symbolic value. Beyond the points it stays level, so that an iteration can pass there."""
-        if self._span is None:
-            return polynomial(self.polynomial or (), x)
-        value = self._spline(clip(x, *self._span))
-        return wrap(number(value)) if wrap(x).op == op.CONSTANT else value
+
+def span_of(curve: Curve) -> tuple[float, float] | None:
+    """From the first point to the last. A polynomial has no ends."""
+    return (curve.points[0][0], curve.points[-1][0]) if curve.points else None
+
+
+def curve_at(curve: Curve, x: Value) -> Expr:
+    """The symbolic value. Beyond the points it stays level, so that an iteration can pass there."""
+    if (span := span_of(curve)) is None:
+        return polynomial(curve.polynomial or (), x)
+    value = curve._spline(clip(x, *span))
+    return wrap(number(value)) if wrap(x).op == op.CONSTANT else value
 
 
 def _numbers(values: Any, dimensions: int, what: str) -> np.ndarray:

@@ -10,14 +10,11 @@ from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...properties.base import Fluid
 from ...solver.expressions.expression import Expr
 
-if TYPE_CHECKING:
-    from .unit import Unit
-
 
 class Port:
     """One port of one unit. Inside `equations` it has the symbolic state of its stream, or the power of its shaft."""
 
-    unit: Unit
+    unit: Any
     name: str
     kind: Connector
     _state: Any
@@ -33,7 +30,7 @@ class Port:
     on_saturation: bool
     """Whether the stream's x, superheat or subcooling is given, so that its temperature follows its pressure."""
 
-    def __init__(self, unit: Unit, name: str, kind: Connector) -> None:
+    def __init__(self, unit: Any, name: str, kind: Connector) -> None:
         vars(self).update(unit=unit, name=name, kind=kind, _state=None)
 
     def __repr__(self) -> str:
@@ -42,6 +39,28 @@ class Port:
     @property
     def side(self) -> str:
         return f"{self.kind.side}{self.name[self.name.index('[') :] if self.kind._separate else ''}"
+
+    @property
+    def is_shaft(self) -> bool:
+        return self.kind._is_shaft
+
+    @property
+    def is_outlet(self) -> bool:
+        """A machine's shaft is one too, whether it gives power or takes it."""
+        return self.kind._outward
+
+    @property
+    def is_interchangeable(self) -> bool:
+        """One of the numbered ports of a header, which may be drawn in any order."""
+        return isinstance(self.kind, Several) and not (self.kind._separate or self.is_shaft)
+
+    @property
+    def stream(self) -> Any:
+        """Inside `equations`, the `StreamState` at this port."""
+        return self._state
+
+    def attach(self, state: Any) -> None:
+        self._state = state
 
     @property
     def connected(self) -> bool:
@@ -55,7 +74,7 @@ class Port:
             if self._state is None:
                 raise AttributeError(f"{self}.{name} is known only after a solve. Read solution['{self}.{name}'].")
             if not hasattr(type(self._state), name) and name not in vars(self._state):
-                known = ["power"] if self.kind._is_shaft else [*"mphTsvx", "fluid"]
+                known = ["power"] if self.is_shaft else [*"mphTsvx", "fluid"]
                 raise UnknownNameError(f"{self} has no '{name}'. {suggestion(name, known)}")
             return getattr(self._state, name)
 
@@ -103,7 +122,7 @@ class Connector:
 
 
 class _Single(Connector):
-    def __get__(self, unit: Unit | None, owner: type | None = None) -> Port:
+    def __get__(self, unit: Any, owner: type | None = None) -> Port:
         found: Any = self if unit is None else unit._ports[self.name]
         return found  # type: ignore[no-any-return,unused-ignore]
 
@@ -142,7 +161,7 @@ class Several(Connector):
     def _port_names(self, count: int) -> list[str]:
         return [f"{self.name}[{i}]" for i in range(count)]
 
-    def __get__(self, unit: Unit | None, owner: type | None = None) -> Ports:
+    def __get__(self, unit: Any, owner: type | None = None) -> Ports:
         if unit is None:
             return self  # type: ignore[return-value]
         return Ports(f"{unit.name}.{self.name}", [unit._ports[name] for name in self._port_names(unit.count)])

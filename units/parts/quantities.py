@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from ...core.errors import SpecificationError
 from ...core.measures import to_plant_units
 from ...core.wording import literal
 from ...solver.expressions.expression import Expr
 from .curve import Curve
-
-if TYPE_CHECKING:
-    from .unit import Unit
 
 
 @dataclass(frozen=True)
@@ -56,39 +53,13 @@ class Variable:
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
-    def __get__(self, unit: Unit | None, owner: type | None = None) -> Expr:
+    def __get__(self, unit: Any, owner: type | None = None) -> Expr:
         """Inside `equations`, the symbolic value. Outside, what was given, or None."""
         found: Any = self if unit is None else unit._value(self.name)
         return found  # type: ignore[no-any-return,unused-ignore]
 
-    def __set__(self, unit: Unit, value: Any) -> None:
+    def __set__(self, unit: Any, value: Any) -> None:
         unit.set(**{self.name: value})
-
-    @property
-    def _valid(self) -> str:
-        """The valid range in words."""
-        unit = f" {self.unit}" if self.unit else ""
-        if self.high < math.inf:
-            return f"from {'above ' * self.positive}{self.low:g} to {self.high:g}{unit}"
-        return f"above 0{unit}" if self.positive else f"at least {self.low:g}{unit}"
-
-    def _admits(self, number: Any) -> Any:
-        return (number > 0 if self.positive else number >= self.low) & (number <= self.high)
-
-    def _number(self, value: Any, name: str) -> float:
-        """A value in any unit, converted and checked."""
-        number = to_plant_units(value, self.unit, name)
-        if not self._admits(number):
-            per_cent = (
-                f" For {number:g} %, write {number / 100:g}." if not self.unit and 1 < number <= 100 * self.high else ""
-            )
-            raise SpecificationError(f"{name} is {number:g}. Give a value {self._valid}.{per_cent}")
-        return number
-
-    def _spec(self, value: Any, name: str) -> Spec:
-        if value is None or isinstance(value, Curve | Held):
-            return value
-        return Design(self._number(value.value, name)) if isinstance(value, Design) else self._number(value, name)
 
 
 class Parameter(Variable):
@@ -115,20 +86,49 @@ class Option:
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
-    def __get__(self, unit: Unit | None, owner: type | None = None) -> Any:
+    def __get__(self, unit: Any, owner: type | None = None) -> Any:
         return self if unit is None else unit._options.get(self.name, self.default)
 
-    def __set__(self, unit: Unit, value: Any) -> None:
+    def __set__(self, unit: Any, value: Any) -> None:
         unit.set(**{self.name: value})
 
-    def _choice(self, value: Any, name: str) -> Any:
-        for choice in self.choices:
-            if str(value).strip().lower() == str(choice).lower():
-                return choice
-        span = self.choices
-        valid = (
-            f"a whole number from {span[0]} to {span[-1]}"
-            if isinstance(span, range)
-            else " or ".join(map(literal, span))
-        )
-        raise SpecificationError(f"{name} is {value!r}. Give {valid}.")
+
+def valid_range(variable: Variable) -> str:
+    """In words."""
+    unit = f" {variable.unit}" if variable.unit else ""
+    if variable.high < math.inf:
+        return f"from {'above ' if variable.positive else ''}{variable.low:g} to {variable.high:g}{unit}"
+    return f"above 0{unit}" if variable.positive else f"at least {variable.low:g}{unit}"
+
+
+def admits(variable: Variable, number: Any) -> Any:
+    """For a number, or for each of an array."""
+    return (number > 0 if variable.positive else number >= variable.low) & (number <= variable.high)
+
+
+def checked_number(variable: Variable, value: Any, name: str) -> float:
+    """A value in any unit, converted and checked."""
+    number = to_plant_units(value, variable.unit, name)
+    if not admits(variable, number):
+        in_per_cent = not variable.unit and 1 < number <= 100 * variable.high
+        hint = f" For {number:g} %, write {number / 100:g}." if in_per_cent else ""
+        raise SpecificationError(f"{name} is {number:g}. Give a value {valid_range(variable)}.{hint}")
+    return number
+
+
+def checked_spec(variable: Variable, value: Any, name: str) -> Spec:
+    if value is None or isinstance(value, Curve | Held):
+        return value
+    if isinstance(value, Design):
+        return Design(checked_number(variable, value.value, name))
+    return checked_number(variable, value, name)
+
+
+def chosen(choices: Any, value: Any, name: str) -> Any:
+    """The one of an option's choices that a value stands for, in any case and as text too."""
+    for choice in choices:
+        if str(value).strip().lower() == str(choice).lower():
+            return choice
+    if isinstance(choices, range):
+        raise SpecificationError(f"{name} is {value!r}. Give a whole number from {choices[0]} to {choices[-1]}.")
+    raise SpecificationError(f"{name} is {value!r}. Give {' or '.join(map(literal, choices))}.")

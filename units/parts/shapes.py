@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,9 +15,12 @@ Turn = tuple[int, int, int, int]  # a matrix, by rows
 
 TRACK = 12  # between the ports on one side
 MOST_POSES = 160
+SHAFT_IN, SHAFT_OUT = "<shaft", "shaft>"  # a machine's ports here: a train is drawn as one shaft through them all
+INK, METAL, FLAME = "#222", "#e4e7eb", "#f28c1b"
 _AWAY = {"N": (0, -1), "E": (1, 0), "S": (0, 1), "W": (-1, 0)}
 
 UPRIGHT: list[Turn] = [(1, 0, 0, 1), (-1, 0, 0, 1)]
+ONCE = UPRIGHT[:1]
 LEVEL: list[Turn] = [*UPRIGHT, (1, 0, 0, -1), (-1, 0, 0, -1)]
 ANY_WAY: list[Turn] = [*LEVEL, (0, 1, 1, 0), (0, -1, 1, 0), (0, 1, -1, 0), (0, -1, -1, 0)]
 
@@ -106,6 +109,17 @@ def arc(x: float, y: float, rx: float, ry: float, start: float, end: float) -> l
 
 def seats(sides: str, offsets: Sequence[int] = (0,), cost: int = 0) -> list[Seat]:
     return [Seat(side, offset, cost) for side in sides for offset in offsets]
+
+
+THROUGH = {"inlet": seats("W"), "outlet": seats("E")}
+
+
+def numbered(name: str, count: int) -> list[str]:
+    return [f"{name}[{i}]" for i in range(count)]
+
+
+def disliking(found: list[Pose], cost: Callable[[Pose], int]) -> list[Pose]:
+    return [replace(pose, cost=pose.cost + cost(pose)) for pose in found]
 
 
 def _nozzle(box: Box, seat: Seat) -> Nozzle:

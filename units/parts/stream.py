@@ -9,6 +9,7 @@ from functools import cached_property
 from ...core.errors import SpecificationError
 from ...core.measures import KELVIN
 from ...properties.base import Fluid
+from ...properties.inside import extra_quantities, phase_boundaries, range_checks, saturation_checks
 from ...solver.expressions.checks import Check, Checks, verbatim
 from ...solver.expressions.expression import Expr, Value, between, clip, inside, maximum, minimum, where, wrap
 from .ports import Port
@@ -36,7 +37,7 @@ def stream_variables(fluid: Fluid) -> dict[str, Variable]:
     composition = {name: Variable("mass fraction", low=0, high=1) for name in fluid.composition}
     extras = {
         name: Variable(name, unit) if unit else Variable(name, low=0, high=1)
-        for name, (unit, _) in fluid._extra_quantities(wrap(1.0), wrap(20.0)).items()
+        for name, (unit, _) in extra_quantities(fluid, wrap(1.0), wrap(20.0)).items()
     }
     return {**STATE, **composition, **extras}
 
@@ -122,7 +123,7 @@ class StreamState:
             return self.values[name]
         if name in self.fluid.composition:
             return wrap(self.fluid.composition[name])
-        return getattr(self, name) if name in STATE else self.fluid._extra_quantities(self.p, self.T)[name][1]()
+        return getattr(self, name) if name in STATE else extra_quantities(self.fluid, self.p, self.T)[name][1]()
 
     def equations(self) -> Equations:
         """One for each specified quantity that is not itself an unknown."""
@@ -139,12 +140,12 @@ class StreamState:
             elif name in ("s", "v"):
                 yield name, value == getattr(self, name)
             elif name not in STATE:
-                yield name, value == fluid._extra_quantities(p, self.T)[name][1]()
+                yield name, value == extra_quantities(fluid, p, self.T)[name][1]()
 
     def checks(self) -> Checks:
         if self._pins:
-            yield from self.fluid._saturation_checks(self.p)
-        yield from self.fluid._range_checks(self.p, self.T)
+            yield from saturation_checks(self.fluid, self.p)
+        yield from range_checks(self.fluid, self.p, self.T)
         yield Check(
             self.m >= 0,
             "it would flow backwards, at {m:.4g} kg/s. Check the pressures and temperatures given at both its ends.",
@@ -169,7 +170,7 @@ class StreamState:
         fluid, p = self.fluid, self.p
         if fluid.saturation_range is None:
             return
-        edge = fluid.T_ph(p, fluid._boundaries(p)[phase == "vapour"].h)
+        edge = fluid.T_ph(p, phase_boundaries(fluid, p)[phase == "vapour"].h)
         # Most pumps draw from a condenser or a tank, but one in a water loop may run far below boiling.
         liquid = edge - between(0.2, 20) - maximum(between(-3, 1), 0) * minimum(edge - fluid.T_range[0], 200)
         yield self.h == fluid.h_pT(p, edge + between(3, 150) if phase == "vapour" else liquid)

@@ -10,15 +10,18 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
-from ...solver.expressions.checks import Check, Checks
+from ...solver.expressions.checks import Checks
 from ...solver.expressions.expression import Equation, Expr
-from .ports import Connector, Port, Several, Shaft
-from .quantities import Option, Spec, Variable
+from .ports import Connector, Port, Several
+from .quantities import Option, Spec, Variable, checked_spec, chosen
+from .roles import NEEDS, Role
 
 Equations: TypeAlias = Iterator[tuple[str, Equation]]
 Guesses: TypeAlias = Iterator[Equation]
 
 MOST_PORTS = 1000
+
+_cached: Callable[[Callable[..., Any]], Callable[..., Any]] = cache  # mypy takes a class for unhashable
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,7 @@ def checked_name(name: Any, what: str) -> str:
 class Unit:
     """Subclass this: declare ports and quantities, and yield named equations.
 
+    The class may also declare its `Role` in a plant, and its `DiagramSymbol`.
     Create a unit with its name, then any of its quantities as keywords. `count` is for units with numbered ports.
     """
 
@@ -57,14 +61,15 @@ class Unit:
     def __init__(self, name: str, count: int | None = None, **specifications: Any) -> None:
         self.name = checked_name(name, "unit")
         if count is not None:
-            if not any(isinstance(kind, Several) for kind in _declared(type(self), Connector).values()):
+            if not any(isinstance(kind, Several) for kind in declared(type(self), Connector).values()):
                 raise SpecificationError(f"{self!r} takes only keywords after its name, not {count!r}.")
-            self.count = Option("", 0, range(1, MOST_PORTS + 1))._choice(count, f"The number of ports of {name}")
+            self.count = chosen(range(1, MOST_PORTS + 1), count, f"The number of ports of {name}")
         self._specs: dict[str, Spec] = {}
         self._options: dict[str, Any] = {}
         self._binding: Binding | None = None
         self._make_ports()
         self.set(**specifications)
+        _require_what_its_role_needs(self)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r})"
@@ -86,7 +91,7 @@ class Unit:
     def accounts(self) -> Mapping[str, Expr]:
         """This unit's part in the plant's summary, in kW: "fuel", "heat", "power", "own_use" or "loss_firing".
 
-        "water" is fresh water made, in m³/h.
+        "water" is fresh water made, in m³/h, and "unmixing" the entropy of mixing that a solute gains, in kW/K.
 
         "heat_input" counts as fuel in a plant that burns none, and "heat_output" as heat in one that has no consumer.
         """
@@ -94,7 +99,7 @@ class Unit:
 
     def load(self, quantity: str) -> Expr:
         """What a `Curve` for this quantity follows, relative to design: by default, the flow at the first inlet."""
-        ports = [port for port in self._ports.values() if not port.kind._is_shaft]
+        ports = [port for port in self._ports.values() if not port.is_shaft]
         named = [port for port in ports if port.kind.side and port.kind.side in quantity.split("_")]
         return (named or ports)[0].m
 
@@ -110,33 +115,25 @@ class Unit:
 
     def variables(self) -> Mapping[str, Variable]:
         """The unit's quantities; override it where they depend on an option."""
-        return _declared(type(self), Variable)
+        return declared(type(self), Variable)
 
     def defaults(self, given: Mapping[str, Spec]) -> Mapping[str, float]:
         """The values of what is not given. `given` also holds the specifications at the ports, as "inlet.T"."""
         return {name: variable.default for name, variable in self.variables().items() if variable.default is not None}
 
-    def _unbooked(self) -> Checks:
-        """A power that is on no shaft and in no account would be missing from the summary."""
-        if "power" in self.variables() and not (dict(self.accounts()) or _declared(type(self), Shaft)):
-            message = (
-                "its power of {power:.5g} kW is in no figure of the summary. Give it a Shaft, or book it in accounts()."
-            )
-            yield Check(abs(self._value("power")) <= 0, message, error=None, power=self._value("power"))
-
     # What a unit's user calls.
 
     def set(self, **specifications: Any) -> None:
         """Give quantities or options. None frees a quantity, even one with a default."""
-        options = _declared(type(self), Option)
+        options = declared(type(self), Option)
         changed = self._copy()
         for name, value in specifications.items():
             if name in options:
-                changed._options[name] = options[name]._choice(value, f"{self.name}.{name}")
+                changed._options[name] = chosen(options[name].choices, value, f"{self.name}.{name}")
         variables = changed.variables()
         for name, value in specifications.items():
             if name in variables:
-                changed._specs[name] = variables[name]._spec(value, f"{self.name}.{name}")
+                changed._specs[name] = checked_spec(variables[name], value, f"{self.name}.{name}")
             elif name not in options:
                 public = [known for known in (*variables, *options) if not known.startswith("_")]
                 on_stream = (
@@ -145,10 +142,10 @@ class Unit:
                 raise UnknownNameError(f"{self!r} has no quantity '{name}'. {suggestion(name, public)}{on_stream}")
         self._specs, self._options = changed._specs, changed._options
 
-    # What the flowsheet uses.
+    # Other packages reach these through `inside`.
 
     def _make_ports(self) -> None:
-        kinds = _declared(type(self), Connector).values()
+        kinds = declared(type(self), Connector).values()
         self._ports = {name: Port(self, name, kind) for kind in kinds for name in kind._port_names(self.count)}
 
     def _copy(self, name: str | None = None) -> Self:
@@ -173,7 +170,7 @@ class Unit:
                 raise AttributeError(name)
             if hasattr(type(self), name):  # a property failed; let it tell why
                 return object.__getattribute__(self, name)
-            known = [*_declared(type(self), Connector), *(n for n in self.variables() if not n.startswith("_"))]
+            known = [*declared(type(self), Connector), *(n for n in self.variables() if not n.startswith("_"))]
             raise UnknownNameError(f"{self!r} has no port or quantity '{name}'. {suggestion(name, known)}")
 
         def __setattr__(self, name: str, value: Any) -> None:
@@ -189,12 +186,25 @@ def _is_ours(unit_type: type) -> bool:
     return unit_type.__module__.startswith(__name__.removesuffix("parts.unit"))
 
 
-def _declared(unit_type: type, kind: type) -> dict[str, Any]:
+@_cached
+def declared(unit_type: Any, kind: Any) -> dict[str, Any]:
     """A class's ports, quantities or options, with those of its bases first."""
-    return _declared_once(unit_type, kind)
-
-
-@cache
-def _declared_once(unit_type: Any, kind: Any) -> dict[str, Any]:
     attributes = {name: value for base in reversed(unit_type.__mro__) for name, value in vars(base).items()}
     return {name: value for name, value in attributes.items() if isinstance(value, kind)}
+
+
+@_cached
+def nearest(unit_type: Any, kind: Any) -> Any:
+    """A class's role, symbol or example: its own, or else that of its nearest base, or None.
+
+    They are known by their type, so a user's class may use the names `role` and `symbol` for anything else.
+    """
+    return next((value for base in unit_type.__mro__ for value in vars(base).values() if isinstance(value, kind)), None)
+
+
+def _require_what_its_role_needs(unit: Unit) -> None:
+    for role in nearest(type(unit), Role) or ():
+        if lacking := [name for name in NEEDS.get(role, ()) if name not in (*unit._ports, *unit.variables())]:
+            raise SpecificationError(
+                f"{unit!r} has the role {role.name}, which needs {', '.join(lacking)}. Declare that, or drop the role."
+            )

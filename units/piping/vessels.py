@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+from ...properties.inside import saturation_checks
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import between, minimum
+from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Variable
+from ..parts.relations import junction
+from ..parts.roles import Role
 from ..parts.stream import dryness, require_boiling
 from ..parts.unit import Equations, Guesses, Unit, roughly
-from .pipes import Mixer, junction
+from . import symbols
+from .junctions import Mixer
 
 
 class FeedWaterTank(Mixer):
     """A deaerator. It draws as much steam as brings all its inflows to the boil, at the pressure of that steam."""
+
+    role = Role.NONE
+    symbol = symbols.TANK
 
     def equations(self) -> Equations:
         b = self.outlet
@@ -21,11 +29,16 @@ class FeedWaterTank(Mixer):
         yield "boiling", b.h == b.fluid.h_px(b.p, 0)
 
     def checks(self) -> Checks:
-        return self.outlet.fluid._saturation_checks(self.outlet.p)
+        return saturation_checks(self.outlet.fluid, self.outlet.p)
+
+    example = Example(inlets=[{"fluid": "Water", "m": 10, "T": 90}, {"p": 3, "T": 180}], part_load={"inlets[0].m": 5})
 
 
 class Drum(Unit):
     """Parts the mixture from the evaporator into saturated steam and water. The feed makes up for the steam."""
+
+    role = Role.DRUM
+    symbol = symbols.DRUM
 
     feed, riser, steam, downcomer = Inlet(phase="liquid"), Inlet(), Outlet(), Outlet()
     circulation_ratio = Parameter("riser flow over steam flow", low=1)
@@ -41,14 +54,23 @@ class Drum(Unit):
         yield "circulation", self.riser.m == self.circulation_ratio * steam.m
 
     def checks(self) -> Checks:
-        return self.steam.fluid._saturation_checks(self.steam.p)
+        return saturation_checks(self.steam.fluid, self.steam.p)
 
     def guesses(self) -> Guesses:
         yield self.riser.h == self.steam.fluid.h_px(self.steam.p, 1.1 / self.circulation_ratio)
 
+    example = Example(
+        circulation_ratio=8,
+        feed={"fluid": "Water", "m": 5, "p": 40, "T": 230},
+        riser={"x": 0.13},
+        part_load={"feed.m": 3},
+    )
+
 
 class Separator(Unit):
     """Drains the water from wet steam. Dry steam passes unchanged."""
+
+    symbol = symbols.SEPARATOR
 
     inlet, vapour, liquid = Inlet(), Outlet(), Outlet()
     efficiency = Parameter("share of the liquid that it removes", low=0, high=1, default=1)
@@ -66,14 +88,18 @@ class Separator(Unit):
 
     def checks(self) -> Checks:
         a = self.inlet
-        yield from a.fluid._saturation_checks(a.p)
+        yield from saturation_checks(a.fluid, a.p)
         yield Check(
             dryness(a, 1) >= 1e-6, "its inlet is all liquid, at {T:.5g} °C. Heat it, or lower its pressure.", T=a.T
         )
 
+    example = Example(inlet={"fluid": "Water", "m": 2, "p": 10, "x": 0.9}, part_load={"inlet.m": 1})
+
 
 class Attemperator(Unit):
     """Sprays water into steam to keep it from exceeding `T_max`. Cooler steam passes unchanged."""
+
+    symbol = symbols.ATTEMPERATOR
 
     inlet, spray, outlet = Inlet(phase="vapour"), Inlet(phase="liquid"), Outlet()
     T_max = Parameter("set point", "°C")
@@ -104,3 +130,10 @@ class Attemperator(Unit):
     def guesses(self) -> Guesses:
         yield self.outlet.T == self.T_max
         yield roughly(self.inlet.T == self.T_max + between(5, 80))
+
+    example = Example(
+        T_max=480,
+        inlet={"fluid": "Water", "m": 10, "p": 60, "T": 510},
+        spray={"p": 70, "T": 110},
+        part_load={"inlet.m": 6, "inlet.T": 490},
+    )

@@ -4,28 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...core.errors import SpecificationError
 from ...core.measures import to_plant_units
 from ...core.wording import worded
-from ...units.parts.quantities import Design, Variable
+from ...units.parts.quantities import Design, Variable, checked_number, valid_range
+from ..building.blueprint import Blueprint
 from ..compiling.model import Model
 from ..compiling.specifications import Specifications
-from ..solution import Solution
 from ..solving.derivatives import with_inputs
+from ..solving.design import design_model
 from ..solving.off_design import off_design_model
-from ..solving.point import Point
 from ..solving.sweep import column_of
 from .search import Box, Search
 from .trials import Limit, Objective, Station, Trial, Trials, bounded
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from ..plant import Flowsheet
 
 Bounds = Mapping[str, tuple[Any, Any]]
 
@@ -34,39 +30,23 @@ MOST_POINTS = 200
 _LOAD = Variable("share of the design load", low=0, high=5)  # more was meant in per cent
 
 
-class Optimum(Solution):
-    """A design solution like any other, with what the search found."""
+@dataclass(frozen=True)
+class Findings:
+    """The best design, as the kernel's values for `model`, and as the `specifications` that give it."""
 
+    model: Model
+    vector: np.ndarray
+    specifications: dict[str, float | Design]
+    goal: str
     objective: float
-    """Over load points, their weighted mean."""
     inputs: dict[str, float]
-    """The varied inputs."""
     binding: dict[str, float]
-    """The bounds and constraints that the optimum lies on, with their values."""
     solves: int
-    _goal: str
-    _notes: list[str]
-
-    def _findings(self) -> pd.DataFrame:
-        """The objective, the varied inputs and the limits that bind."""
-        import pandas as pd
-
-        layout = self._design.model.layout
-        rows = [(self._goal, self.objective, "objective")]
-        rows += [(name, x, "varied" + ", at its bound" * (name in self.binding)) for name, x in self.inputs.items()]
-        rows += [(name, x, "limit that binds") for name, x in self.binding.items() if name not in self.inputs]
-        plain = [name.removeprefix("mean ").partition(" at ")[0] for name, *_ in rows]
-        units = [layout.variables[layout.resolve(name)].unit if name in self else "" for name in plain]
-        table = pd.DataFrame(rows, columns=["quantity", "value", "role"]).set_index("quantity")
-        return table.assign(unit=units)[["value", "unit", "role"]]
-
-    @property
-    def warnings(self) -> list[str]:
-        return [*super().warnings, *self._notes]
+    warnings: list[str]
 
 
 def optimize(
-    plant: Flowsheet,
+    plant: Blueprint,
     maximize: Objective | None,
     minimize: Objective | None,
     vary: Bounds,
@@ -76,7 +56,7 @@ def optimize(
     free: tuple[str, ...],
     subject_to_points: Bounds | None,
     starts: int,
-) -> Optimum:
+) -> Findings:
     objective = minimize if maximize is None else maximize
     if (maximize is None) == (minimize is None) or not (isinstance(objective, str) or callable(objective)):
         raise SpecificationError("Give either maximize= or minimize=, as the name of a result or a function of them.")
@@ -84,7 +64,7 @@ def optimize(
         raise SpecificationError(f"starts is {starts!r}. Give a whole number from 1 to 100.")
     if points is None and (weights is not None or free or subject_to_points):
         raise SpecificationError("weights, free and subject_to_points are for load points. Give points= as well.")
-    model, specifications = plant._design_model()
+    model, specifications = design_model(plant)
     box = _box(model, specifications, vary)
     names = [model.layout.resolve(name) for name in box.names]
     model = with_inputs(model, names)
@@ -98,9 +78,8 @@ def optimize(
         if math.isfinite(bound)
     ]
     search = Search(Trials(stations, specifications, names, objective, limits), box, -1 if minimize is None else 1)
-    optimum = _optimum(plant, search, search.best(starts))
-    optimum._goal = "mean " * (points is not None) + (objective if isinstance(objective, str) else "objective")
-    return optimum
+    goal = objective if isinstance(objective, str) else "objective"
+    return _findings(search, search.best(starts), goal if points is None else f"mean {goal}")
 
 
 def _ranges(model: Model, ranges: Any, what: str) -> dict[str, tuple[float, float]]:
@@ -132,14 +111,16 @@ def _box(model: Model, specifications: Specifications, vary: Bounds) -> Box:
         now: Any = specifications.at_design()[name]
         least = 1e-6 * now if variable.positive else variable.low
         if low > variable.high or high < least:
-            raise SpecificationError(f"{typed} cannot lie from {low:g} to {high:g}. Give bounds {variable._valid}.")
+            raise SpecificationError(
+                f"{typed} cannot lie from {low:g} to {high:g}. Give bounds {valid_range(variable)}."
+            )
         low, high = max(low, least), min(high, variable.high)
         rows.append((low, high, min(max(now, low), high)))
     return Box(list(ranges), *np.array(rows).T)
 
 
 def _load_points(
-    plant: Flowsheet,
+    plant: Blueprint,
     design: Model,
     specifications: Specifications,
     varied: Sequence[str],
@@ -170,7 +151,7 @@ def _load_points(
     model = with_inputs(model, set(varied) & dict(model.mode.constants).keys())
     stations = []
     for row in range(count):
-        values = {typed: kinds[typed]._number(float(columns[typed][row]), typed) for typed in names}
+        values = {typed: checked_number(kinds[typed], float(columns[typed][row]), typed) for typed in names}
         label = ", ".join(f"{typed} = {value:g}" for typed, value in values.items())
         changes = {names[typed]: value for typed, value in values.items() if typed != "load"}
         factors = {scaled: values["load"]} if scaled else {}
@@ -178,32 +159,24 @@ def _load_points(
     return stations
 
 
-def _optimum(plant: Flowsheet, search: Search, best: Trial) -> Optimum:
+def _findings(search: Search, best: Trial, goal: str) -> Findings:
     box, stations = search.box, search.trials.stations
     inputs = dict(zip(box.names, best.inputs.tolist(), strict=True))
     model, before = stations[0].model, search.trials.specifications.given
-    spelt = {model.layout.resolve(name): name for name in inputs}
-    plant = plant.variant(
-        {
-            name: Design(inputs[typed]) if isinstance(before[name], Design) else inputs[typed]
-            for name, typed in spelt.items()
-        }
-    )
-    point = Point(model, plant._design_model()[1], best.vectors[0], False)
-    optimum = Optimum(point, point, plant)
-    optimum.objective, optimum.inputs, optimum.solves = float(best.values[0]), inputs, search.trials.solves
+    values = {model.layout.resolve(name): value for name, value in inputs.items()}
+    specifications = {name: Design(x) if isinstance(before[name], Design) else x for name, x in values.items()}
 
     def named(limit: Limit) -> str:
         return f"{limit.name} at {stations[limit.station].label}" if limit.station else limit.name
 
     limits = search.binding(best)
     ends = zip(box.names, best.inputs.tolist(), box.low, box.high, strict=True)
-    optimum.binding = {name: value for name, value, low, high in ends if value in (low, high)}
-    optimum.binding |= {named(limit): limit.bound for limit in limits if limit.bound is not None}
+    binding = {name: value for name, value, low, high in ends if value in (low, high)}
+    binding |= {named(limit): limit.bound for limit in limits if limit.bound is not None}
     beyond = [limit.message for limit in limits if limit.bound is None]
     beyond += [str(search.blocked.explain())] if search.blocked else []
-    optimum._notes = [
-        f"The optimum lies where the plant's solutions end. A design beyond it was refused: {message}"
-        for message in beyond
+    warnings = [
+        f"The optimum lies where the plant's solutions end. A design beyond it was refused: {m}" for m in beyond
     ]
-    return optimum
+    objective, solves = float(best.values[0]), search.trials.solves
+    return Findings(model, best.vectors[0], specifications, goal, objective, inputs, binding, solves, warnings)

@@ -1,0 +1,118 @@
+"""The values and tables of a solved point."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from ...core.errors import UnknownNameError
+from ...units.parts.stream import STATE
+from ..building.blueprint import Blueprint
+from ..solving.off_design import inherited
+from ..solving.point import Point
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Results:
+    """The half of a `Solution` that is read. It solves nothing."""
+
+    def __init__(
+        self,
+        point: Point,
+        design: Point,
+        plant: Blueprint,
+        changes: Mapping[str, float] | None = None,
+        free: tuple[str, ...] = (),
+    ) -> None:
+        self._point, self._design, self._plant = point, design, plant
+        self._changes, self._free = changes or {}, free
+
+    def __repr__(self) -> str:
+        figures = "".join(f", {name}={value:.5g}" for name, value in list(self.summary.items())[:7])
+        return (
+            f"<{'design' if self._point is self._design else 'off-design'} of "
+            f"{self._point.model.layout.name!r}{figures}>"
+        )
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the summary, the streams, the units and the warnings."""
+        import pandas as pd
+
+        layout = self._point.model.layout
+        units: dict[str, set[str]] = defaultdict(set)
+        for name, variable in layout.variables.items():
+            units[name.rpartition(".")[2]].add(variable.unit)
+        headers = {name: f"{name} [{unit}]" for name, (unit, *others) in units.items() if unit and not others}
+        tables = pd.DataFrame([self.summary], index=[layout.name]), self.streams, self.units
+        parts = [table.rename(columns=headers).to_html(na_rep="", float_format="{:.6g}".format) for table in tables]
+        return "".join([*parts, *(f"<p><b>Warning:</b> {html.escape(message)}</p>" for message in self.warnings)])
+
+    def __getitem__(self, name: str) -> float:
+        """NaN where a quantity has no meaning, as x has none for an oil."""
+        if not isinstance(name, str):
+            raise UnknownNameError(f"Read one quantity at a time, as solution['live.T'], not {name!r}.")
+        return self._point.value(name)
+
+    def __contains__(self, name: str) -> bool:
+        try:
+            self[name]
+        except UnknownNameError:
+            return False
+        return True
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.values)
+
+    @property
+    def values(self) -> dict[str, float]:
+        """Every quantity of every unit and stream that has a value."""
+        return {name: value for name, value in self._point.values.items() if math.isfinite(value)}
+
+    @property
+    def summary(self) -> dict[str, float]:
+        """The plant's fuel, heat and power in kW, and the ratios between them, where it has them."""
+        return {name: value for name, value in self._point.summary.items() if math.isfinite(value)}
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._point.model.warnings(self._point.vector)
+
+    @property
+    def streams(self) -> pd.DataFrame:
+        """A row for each stream, in plant units."""
+        import pandas as pd
+
+        layout, values = self._point.model.layout, self._point.values
+        rows = {
+            name: {
+                "source": stream.source.unit,
+                "target": stream.target.unit,
+                "fluid": layout.fluids[name].name,
+                **{quantity: values[f"{name}.{quantity}"] for quantity in STATE},
+            }
+            for name, stream in layout.streams.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("stream")
+
+    @property
+    def units(self) -> pd.DataFrame:
+        """A row for each unit, in plant units, with NaN for the quantities that it does not have."""
+        import pandas as pd
+
+        values = self._point.values
+        rows = [
+            {
+                "type": type(unit).__name__,
+                **{q: values[f"{name}.{q}"] for q in unit.variables() if not q.startswith("_")},
+            }
+            for name, unit in self._point.model.layout.units.items()
+        ]
+        return pd.DataFrame(rows, index=pd.Index(self._point.model.layout.units, name="unit"))
+
+    def _inherited(self, changed: Iterable[str], free: tuple[str, ...]) -> tuple[dict[str, float], tuple[str, ...]]:
+        return inherited(self._design, self._changes, self._free, changed, free)

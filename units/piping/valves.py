@@ -1,0 +1,83 @@
+"""Valves."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...solver.expressions.checks import Check, Checks
+from ...solver.expressions.expression import Expr, clip, minimum, signed_sqrt, sqrt, wrap
+from ..parts.example import Example
+from ..parts.ports import Inlet, Outlet, Port
+from ..parts.quantities import Sized, Variable
+from ..parts.relations import gas_share, passage, pressure_falls
+from ..parts.unit import Equations, Guesses, Unit
+from . import symbols
+
+_RECOVERY = 0.9  # F_L of IEC 60534
+
+
+class Valve(Unit):
+    """Throttles a stream at constant enthalpy."""
+
+    symbol = symbols.VALVE
+
+    inlet, outlet = Inlet(), Outlet()
+    dp = Variable("pressure drop", "bar", low=0)
+
+    def equations(self) -> Equations:
+        yield from passage(self.inlet, self.outlet, self.dp)
+        yield "energy", self.outlet.h == self.inlet.h
+
+    def checks(self) -> Checks:
+        yield pressure_falls(self.inlet, self.outlet)
+
+    def guesses(self) -> Guesses:
+        a, b = self.inlet, self.outlet
+        if b.fluid.saturation_range and "T" in b.stream.values:  # a liquid cools only by flashing
+            yield b.p == _boiling_pressure(b.fluid, b.stream.values["T"], a.p)
+
+    example = Example(dp=2, inlet={"fluid": "Water", "m": 10, "p": 6, "T": 50}, part_load={"inlet.m": 5})
+
+
+def _boiling_pressure(fluid: Any, T: Expr, highest: Expr) -> Expr:
+    lowest, critical = (fluid.T_sat(wrap(p)) for p in fluid.saturation_range)
+    return minimum(fluid.p_sat(clip(T, lowest, critical)), highest)
+
+
+def _flashing_drop(a: Port) -> Expr:
+    """The drop beyond which a liquid's flow rises no more."""
+    if a.fluid.saturation_range is None:
+        return _RECOVERY**2 * a.p
+    boiling, critical = _boiling_pressure(a.fluid, a.T, a.p), a.fluid.saturation_range[1]
+    return _RECOVERY**2 * (a.p - boiling * (0.96 - 0.28 * sqrt(boiling / critical)))
+
+
+class ReductionValve(Valve):
+    """A valve that holds the pressure after it, as long as it need not open beyond its size.
+
+    Its flow follows IEC 60534. A vapour or gas chokes at a pressure ratio of one half. A liquid chokes where it
+    flashes, with a globe valve's recovery factor of 0.9. A wet inlet lies between the two, which is rough.
+    """
+
+    symbol = symbols.CONTROL_VALVE
+
+    opening = Variable("flow coefficient in use over that of the open valve", low=0, default=0.7, sizing=True)
+    Kvs = Sized("flow coefficient of the open valve", "m³/h", low=0, stands_for="opening")
+
+    def equations(self) -> Equations:
+        a = self.inlet
+        compressible = gas_share(a)
+        dp = minimum(self.dp, compressible * a.p / 2 + (1 - compressible) * _flashing_drop(a))
+        expansion = 1 - compressible * 2 * dp / (3 * a.p)
+        yield from super().equations()
+        yield "capacity", 3600 * a.m == self.opening * self.Kvs * expansion * signed_sqrt(1000 * dp / a.v)
+
+    def checks(self) -> Checks:
+        yield from super().checks()
+        yield Check(
+            self.opening <= 1,
+            "it would have to open to {percent:.4g} %. Lower the flow, or size it with a smaller opening.",
+            percent=100 * self.opening,
+        )
+
+    example = Example(inlet={"fluid": "Water", "m": 2, "p": 20, "T": 300}, outlet={"p": 4}, part_load={"inlet.m": 1})
