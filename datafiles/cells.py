@@ -7,11 +7,11 @@ import re
 import unicodedata
 
 
-class Exact(str):
+class StoredNumber(str):
     """A number that was stored as one, so it has a decimal point whatever the text around it has."""
 
 
-class Percentage(Exact):
+class Percentage(StoredNumber):
     """A fraction that a workbook shows in per cent."""
 
 
@@ -68,7 +68,7 @@ def to_number(cell: str, mark: str) -> float | None:
         return math.nan
     if len(cell) > 100:
         return None
-    if isinstance(cell, Exact):
+    if isinstance(cell, StoredNumber):
         number = float(cell)
     elif _NUMBERS[mark].fullmatch(cell) or _NUMBERS[mark].fullmatch(cell := _bare(cell)):
         number = float(cell.replace(",."[mark == ","], "").replace(mark, "."))

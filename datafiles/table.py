@@ -15,7 +15,17 @@ from typing import TYPE_CHECKING
 
 from ..core.errors import SpecificationError
 from ..core.wording import option
-from .cells import Exact, Percentage, is_missing, is_number, is_unit, is_value, split_header, to_number, unescaped
+from .cells import (
+    Percentage,
+    StoredNumber,
+    is_missing,
+    is_number,
+    is_unit,
+    is_value,
+    split_header,
+    to_number,
+    unescaped,
+)
 from .textfile import decode, read_bytes
 from .workbook import MOST_CELLS, Row, read_workbook
 
@@ -60,7 +70,7 @@ class Sheet:
         """Each cell with a point or a comma, and its number if either is the decimal mark."""
         for column in columns:
             for line, row in self.rows:
-                if ("." in (cell := row[column]) or "," in cell) and not isinstance(cell, Exact):
+                if ("." in (cell := row[column]) or "," in cell) and not isinstance(cell, StoredNumber):
                     yield line, cell, to_number(cell, "."), to_number(cell, ",")
 
     def _decimal_mark(self, columns: Sequence[int]) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..core.errors import SpecificationError, StodolaError, suggestion
-from .cells import Exact, Percentage
+from .cells import Percentage, StoredNumber
 
 LARGEST_UNPACKED = 100_000_000  # bytes
 MOST_CELLS = 3_000_000
@@ -66,7 +66,7 @@ def _text(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return (Percentage if cell.number_format.endswith("%") else Exact)(repr(value))
+        return (Percentage if cell.number_format.endswith("%") else StoredNumber)(repr(value))
     if isinstance(value, datetime.datetime) and value.year <= 1900:  # 24:00 is stored as the calendar's first day
         value = datetime.timedelta(days=value.day == 1, hours=value.hour, minutes=value.minute)
     if isinstance(value, datetime.datetime):  # a column filled by adding 1/24 drifts by milliseconds

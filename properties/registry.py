@@ -17,20 +17,20 @@ from .gases.fuels import GasFuel, wood
 from .gases.gas import air
 from .sources.coolprop import HelmholtzFluid, IncompressibleLiquid, pure_fluid_names
 from .sources.fitted import FittedFluid, load_fluid
-from .sources.gibbs import T_SCALE, Correlation, Model
-from .splines.sampled_fluid import tabulated
+from .sources.gibbs import T_SCALE, Correlation, GibbsModel
+from .splines.sampled_fluid import sampled
 
 
 def linear_liquid(name: str, T_range: tuple[float, float], cp: tuple[float, float], rho: tuple[float, float]) -> Fluid:
     """A liquid whose heat capacity and density are each (value at 0 °C, slope)."""
     cp_line, rho_line = ([value - slope * KELVIN, slope * T_SCALE] for value, slope in (cp, rho))
-    liquid = FittedFluid(Model(name, T_range, (0.01, 100.0), cp_line, Correlation(rho_line, T_range)))
+    liquid = FittedFluid(GibbsModel(name, T_range, (0.01, 100.0), cp_line, Correlation(rho_line, T_range)))
     liquid._recipe = "liquid", {"T_range": T_range, "cp": cp, "rho": rho}
     return liquid
 
 
 def _oil(name: str, identifier: str) -> Fluid:
-    return tabulated(IncompressibleLiquid(name, identifier))
+    return sampled(IncompressibleLiquid(name, identifier))
 
 
 # The heat capacity is the line behind the oil enthalpies in chapter 5 of the VTT report, which takes it from the maker.
@@ -62,7 +62,7 @@ def fluid(name: str | os.PathLike[str] | Fluid | Backend) -> Fluid:
     if isinstance(name, Fluid):
         return name
     if isinstance(name, Backend):
-        return tabulated(name)
+        return sampled(name)
     if isinstance(name, os.PathLike) or (isinstance(name, str) and is_path(name)):
         return load_fluid(name)
     if not isinstance(name, str):
@@ -98,7 +98,7 @@ def by_name(name: str) -> Fluid | None:
     if not library and (known := [own for own in _OWN if _folded(own) == wanted]):
         return _own(known[0])
     if library.upper() in ("", "HEOS") and (canonical := _pure_by_folded_name().get(wanted)):
-        return tabulated(HelmholtzFluid(canonical, canonical))
+        return sampled(HelmholtzFluid(canonical, canonical))
     return None
 
 

@@ -87,13 +87,13 @@ class System:
             outcomes.append(outcome)
         return min(outcomes, key=lambda outcome: (outcome.condition is None, not outcome.singular))
 
-    def walk(self, solution: np.ndarray, inputs: np.ndarray, target: np.ndarray, exact: bool = False) -> Outcome:
+    def continued(self, solution: np.ndarray, inputs: np.ndarray, target: np.ndarray, exact: bool = False) -> Outcome:
         """Solve for other values of the `inputs` slots, starting from a solution."""
-        stopped = self._walk(solution, inputs, target, layout.WALK, exact)
+        stopped = self._follow(solution, inputs, target, layout.CONTINUE, exact)
         if stopped.solved or stopped.reached is None:
             return stopped
         # The way may lead through infeasible points; and if the end is one, it tells by how much.
-        beyond = self._walk(solution, inputs, target, layout.WALK_ANYWHERE, exact)
+        beyond = self._follow(solution, inputs, target, layout.CONTINUE_ANYWHERE, exact)
         if beyond.solved:
             return beyond
         values = solution.copy()
@@ -106,12 +106,12 @@ class System:
     def sweep(
         self, solution: np.ndarray, inputs: np.ndarray, points: np.ndarray, outputs: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Walk from point to point inside the kernel, up to and including the first that fails.
+        """Continue from point to point inside the kernel, up to and including the first that fails.
 
-        Returns the `outputs` slots of those points, and which of them need `walk`.
+        Returns the `outputs` slots of those points, and which of them need `continued`.
         """
         work = self._workspace(solution)
-        results, status = self.program.run(work, layout.WALK, inputs, points, outputs)
+        results, status = self.program.run(work, layout.CONTINUE, inputs, points, outputs)
         self.program.release(work)
         failed = np.flatnonzero(status > layout.OFF_TABLE)
         done = failed[0] + 1 if len(failed) else len(points)
@@ -122,7 +122,7 @@ class System:
         work.values[: len(values)] = values
         return work
 
-    def _walk(self, solution: np.ndarray, inputs: np.ndarray, target: np.ndarray, task: int, exact: bool) -> Outcome:
+    def _follow(self, solution: np.ndarray, inputs: np.ndarray, target: np.ndarray, task: int, exact: bool) -> Outcome:
         work = self._workspace(solution)
         flags = int(self.program.run(work, task, inputs, target[None, :])[1][0])
         reached = float(work.report[layout.REACHED])

@@ -72,8 +72,10 @@ def test_structure_merges_aliases_and_orders_blocks():
 def test_structure_reports_both_faults_at_once():
     a, b, c, j, k = symbols = [Symbol(name) for name in "abcjk"]
     structure = Structure(symbols, [a * a - j, exp(a) - k, b * c - 1], {j, k})
-    assert [(conflict.excess, conflict.given) for conflict in structure.conflicts] == [(1, [j, k])]
-    assert [(gap.missing, [symbol.name for symbol in gap.unknowns]) for gap in structure.gaps] == [(1, ["b", "c"])]
+    assert [(conflict.excess, conflict.given) for conflict in structure.overdetermined] == [(1, [j, k])]
+    assert [(gap.missing, [symbol.name for symbol in gap.unknowns]) for gap in structure.underdetermined] == [
+        (1, ["b", "c"])
+    ]
 
 
 def test_no_solution_is_never_reported_as_solved():
@@ -96,7 +98,7 @@ def test_a_check_chooses_between_roots():
 def test_continuation_stops_at_a_fold_and_says_where():
     x, k = Symbol("x"), Symbol("k")
     system = System(Structure([x, k], [x * x - k], {k}))
-    outcome = system.walk(np.array([2.0, 4.0]), np.array([1], dtype=np.uint32), np.array([-4.0]))
+    outcome = system.continued(np.array([2.0, 4.0]), np.array([1], dtype=np.uint32), np.array([-4.0]))
     assert not outcome.solved
     assert outcome.reached == pytest.approx(0.5, abs=0.01)
 

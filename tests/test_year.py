@@ -15,7 +15,7 @@ from stodola.cases import case
 from stodola.flowsheet import ConvergenceError, Curve, InfeasibleError, LoadCurve, SpecificationError
 from stodola.studies import StudyResult, year
 from stodola.studies.annual.conditions import gather
-from stodola.studies.annual.dispatch import Costs, Search, Store, Task, by_rule, optimal
+from stodola.studies.annual.dispatch import Costs, SearchLimits, Store, Task, by_rule, optimal
 
 HOURS = np.arange(72)
 SUMMER = {
@@ -133,7 +133,7 @@ def test_the_programme_matches_brute_force(seed):
             if 0 <= (boiler := demand[t] + after - level - heat) <= demand[t]:
                 total = cost + boiler + (heat > 0) * fixed[t] + slope[t] * heat
                 cheapest[after] = min(cheapest.get(after, np.inf), total)
-    plan = optimal(task, Costs(fixed + 2 * slope, fixed + task.most * slope, np.ones(6)), Search(6, 0, 10))
+    plan = optimal(task, Costs(fixed + 2 * slope, fixed + task.most * slope, np.ones(6)), SearchLimits(6, 0, 10))
     cost = (demand + plan.flow - plan.heat).sum() + (plan.heat > 0) @ fixed + slope @ plan.heat
     assert cost == pytest.approx(min(cheapest.values()))
 

@@ -18,7 +18,7 @@ from ..cells import is_missing, split_header
 from ..table import Sheet, read_sheet
 from .clock import DAY, HOUR, Clock, clock_of, moment, steady, written
 from .column import choose_column, currency, heading, in_unit, is_energy, on_money, own_unit
-from .timestamps import Layout, Times, by_hour, find_layout, is_day_first, read_stamps, read_times
+from .timestamps import TimeColumns, Times, by_hour, find_layout, is_day_first, read_stamps, read_times
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -126,7 +126,7 @@ def _listed(paths: Any) -> list[str | os.PathLike[str]]:
 
 
 def _times(
-    sheets: list[Sheet], layouts: list[Layout], day_first: bool | None, start: str | date | None, notes: list[str]
+    sheets: list[Sheet], layouts: list[TimeColumns], day_first: bool | None, start: str | date | None, notes: list[str]
 ) -> list[Times]:
     for sheet, layout in zip(sheets, layouts, strict=True):
         if layout.date and start is not None:
@@ -143,7 +143,7 @@ def _times(
     return [read_times(*table, order) for table in tables]
 
 
-def _counted(sheet: Sheet, layout: Layout, start: str | date, notes: list[str]) -> Times:
+def _counted(sheet: Sheet, layout: TimeColumns, start: str | date, notes: list[str]) -> Times:
     """The times of rows that have no date: an hour apart, or as a column numbers the hours of the year."""
     try:
         first = datetime.fromisoformat(str(start)).replace(tzinfo=None)

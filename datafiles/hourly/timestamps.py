@@ -71,7 +71,7 @@ class Stamp:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TimeColumns:
     """Where a table has its time: a date or its three parts, then a time of day or an hour. `spare` holds the rest."""
 
     date: tuple[int, ...]
@@ -166,7 +166,7 @@ def by_hour(sheet: Sheet) -> Sheet:
     return sheet
 
 
-def find_layout(sheet: Sheet) -> Layout:
+def find_layout(sheet: Sheet) -> TimeColumns:
     """Dates and times are known by their cells, and plain numbers by their header or their place."""
     names = [_words(header) for header in sheet.header]
     samples = [sheet.sample(i)[:50] for i in range(len(names))]
@@ -196,11 +196,11 @@ def find_layout(sheet: Sheet) -> Layout:
 
     for i in dates:
         if len({stamp.time for stamp in map(_stamp, samples[i]) if stamp}) > 1:
-            return Layout((i,), (), spare)
+            return TimeColumns((i,), (), spare)
     when = tuple(dates[:1]) or parts
     if when and not times + hours:  # an hour column under any name stands beside its date
         hours = [i for i in numbers if i == max(when) + 1 and [c.lstrip("0") for c in samples[i][:3]] in _COUNTS]
-    return Layout(when, tuple(times[:1] or hours and hours[:1] + minute[:1]), spare)
+    return TimeColumns(when, tuple(times[:1] or hours and hours[:1] + minute[:1]), spare)
 
 
 def _is_date(cell: str) -> bool:
@@ -218,7 +218,7 @@ def _is_steady(cells: list[str]) -> bool:
     return max(years) - min(years) <= 1
 
 
-def read_stamps(sheet: Sheet, layout: Layout) -> list[Stamp]:
+def read_stamps(sheet: Sheet, layout: TimeColumns) -> list[Stamp]:
     stamps = []
     for line, row in sheet.rows:
         cell = "-".join(row[i].removesuffix(".0") for i in layout.date) if len(layout.date) > 1 else row[layout.date[0]]
@@ -231,7 +231,7 @@ def read_stamps(sheet: Sheet, layout: Layout) -> list[Stamp]:
     return stamps
 
 
-def is_day_first(tables: Sequence[tuple[Sheet, Layout, list[Stamp]]]) -> bool:
+def is_day_first(tables: Sequence[tuple[Sheet, TimeColumns, list[Stamp]]]) -> bool:
     """Any date past the twelfth of a month settles it, for all the files."""
     votes, example = 0, None
     for sheet, layout, stamps in tables:
@@ -248,7 +248,7 @@ def is_day_first(tables: Sequence[tuple[Sheet, Layout, list[Stamp]]]) -> bool:
     return votes >= 0
 
 
-def read_times(sheet: Sheet, layout: Layout, stamps: list[Stamp], day_first: bool) -> Times:
+def read_times(sheet: Sheet, layout: TimeColumns, stamps: list[Stamp], day_first: bool) -> Times:
     days, clocks, offsets = [], [], []
     for (line, row), stamp in zip(sheet.rows, stamps, strict=True):
         month, day = (stamp.day, stamp.month) if stamp.in_doubt and not day_first else (stamp.month, stamp.day)

@@ -42,7 +42,7 @@ class Model:
 
     @property
     def well_posed(self) -> bool:
-        return not (self.structure.conflicts or self.structure.gaps)
+        return not (self.structure.overdetermined or self.structure.underdetermined)
 
     @cached_property
     def conditions(self) -> list[Labelled]:
@@ -103,23 +103,23 @@ class Model:
         return f"{check.owner}: {message}" if check.owner else str(message)
 
     @cached_property
-    def doubts(self) -> list[Labelled]:
+    def warning_checks(self) -> list[Labelled]:
         """The checks that only warn."""
         return [check for check in self.trace.checks if not check.item.error]
 
     @cached_property
-    def doubt_margins(self) -> Function:
-        return Function(self.structure.tape.groups, [check.item.margin for check in self.doubts])
+    def warning_margins(self) -> Function:
+        return Function(self.structure.tape.groups, [check.item.margin for check in self.warning_checks])
 
     @cached_property
-    def doubt_slots(self) -> list[int]:
+    def warning_slots(self) -> list[int]:
         """Those of the kernel's values that any warning or its message reads."""
         quoted = [value for check in self.doubts for value in check.item.values.values()]
-        return sorted({*self.doubt_margins.reads, *Function(self.structure.tape.groups, quoted).reads})
+        return sorted({*self.warning_margins.reads, *Function(self.structure.tape.groups, quoted).reads})
 
     def warnings(self, values: np.ndarray) -> list[str]:
-        violated = np.flatnonzero(self.doubt_margins(values) < -CHECK_TOLERANCE)
-        return [self.explain(self.doubts[i], values) for i in violated]
+        violated = np.flatnonzero(self.warning_margins(values) < -CHECK_TOLERANCE)
+        return [self.explain(self.warning_checks[i], values) for i in violated]
 
 
 def model_of(layout: Layout, mode: Mode) -> Model:

@@ -25,7 +25,7 @@ from ..plant import Flowsheet
 from .plant_reading import FREE, HELD, OWN, PLANT, VERSION, library_types, read_plant
 from .stored_fluids import FluidWriter
 from .stored_variants import SECTIONS, differences
-from .toml_reading import Source, parse_toml
+from .toml_reading import TomlText, parse_toml
 from .toml_writing import Remarked, assignments, table_lines, with_unit, write_text
 
 _LEGEND = f"""\
@@ -72,7 +72,7 @@ def plant_text(plant: Flowsheet, variants: Mapping[str, Flowsheet], descriptions
     text = "\n".join(lines) + "\n"
 
     try:
-        document = parse_toml(Source("its file", text, Path()))
+        document = parse_toml(TomlText("its file", text, Path()))
         for chosen, original in ((None, plant), *variants.items()):
             _require_same(original, read_plant(document, chosen, describer.own.values(), describer.fluids.own))
     except StodolaError as error:

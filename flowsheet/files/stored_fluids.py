@@ -26,7 +26,7 @@ _ANALYSIS = ("C", "H", "O", "N", "S", "ash")
 
 
 @dataclass(frozen=True)
-class _Kind:
+class _FluidKind:
     """Each of `keys` has the unit of its number, or the parts of its composition."""
 
     make: Callable[..., Fluid]
@@ -34,11 +34,11 @@ class _Kind:
 
 
 _KINDS = {
-    "air": _Kind(air, {"relative_humidity": "", "T": "°C", "p": "bar"}),
-    "wood": _Kind(wood, {"moisture": "", "ash": "", "lhv": "kJ/kg"}),
-    "Gas": _Kind(Gas, {"mass": GAS_SPECIES, "mole": GAS_SPECIES}),
-    "GasFuel": _Kind(GasFuel, {"mass": tuple(SPECIES), "mole": tuple(SPECIES)}),
-    "SolidFuel": _Kind(SolidFuel, {"dry_mass": _ANALYSIS, "moisture": "", "lhv": "kJ/kg", "lhv_dry": "kJ/kg"}),
+    "air": _FluidKind(air, {"relative_humidity": "", "T": "°C", "p": "bar"}),
+    "wood": _FluidKind(wood, {"moisture": "", "ash": "", "lhv": "kJ/kg"}),
+    "Gas": _FluidKind(Gas, {"mass": GAS_SPECIES, "mole": GAS_SPECIES}),
+    "GasFuel": _FluidKind(GasFuel, {"mass": tuple(SPECIES), "mole": tuple(SPECIES)}),
+    "SolidFuel": _FluidKind(SolidFuel, {"dry_mass": _ANALYSIS, "moisture": "", "lhv": "kJ/kg", "lhv_dry": "kJ/kg"}),
 }
 _LIQUID = {
     "T_range": "[lowest, highest] in °C",

@@ -167,7 +167,7 @@ def _from_values(plant: Flowsheet, saved: _Saved) -> Solution | None:
     )
     inputs = slots_array(sorted(model.structure.given))
     start[inputs] = given[inputs]
-    outcome = model.system.walk(start, inputs, given[inputs], saved.exact)
+    outcome = model.system.continued(start, inputs, given[inputs], saved.exact)
     if not outcome.solved:
         return None
     point = Point(model, specifications, outcome.values, saved.exact)

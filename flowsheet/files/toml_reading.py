@@ -42,7 +42,7 @@ _SLIPS = {
 
 
 @dataclass(frozen=True)
-class Source:
+class TomlText:
     name: str
     text: str
     folder: Path
@@ -94,7 +94,7 @@ class Entry:
 
     value: Any
     keys: Keys
-    source: Source
+    source: TomlText
 
     @property
     def place(self) -> str:
@@ -199,10 +199,10 @@ def read_toml(path: str | os.PathLike[str]) -> Entry:
     if not isinstance(path, str | os.PathLike):
         raise SpecificationError(f"{path!r} is not a path. Give the name of a file, such as 'plant.toml'.")
     text = read_text(path).replace("\xa0", " ")  # text pasted from a web page has spaces that do not break
-    return parse_toml(Source(str(path), text, Path(path).parent))
+    return parse_toml(TomlText(str(path), text, Path(path).parent))
 
 
-def parse_toml(source: Source) -> Entry:
+def parse_toml(source: TomlText) -> Entry:
     for _ in source.statements():
         pass
     try:
@@ -212,7 +212,7 @@ def parse_toml(source: Source) -> Entry:
     return Entry(None, (), source).holding(content)
 
 
-def _syntax_error(source: Source, message: str) -> SpecificationError:
+def _syntax_error(source: TomlText, message: str) -> SpecificationError:
     lines = source.text.rstrip().split("\n")
     fault, _, where = message.rpartition(" (at ")
     if not fault:

@@ -31,7 +31,7 @@ _LOAD = Variable("share of the design load", low=0, high=5)  # more was meant in
 
 
 @dataclass(frozen=True)
-class Findings:
+class BestDesign:
     """The best design, as the kernel's values for `model`, and as the `specifications` that give it."""
 
     model: Model
@@ -56,7 +56,7 @@ def optimize(
     free: tuple[str, ...],
     subject_to_points: Bounds | None,
     starts: int,
-) -> Findings:
+) -> BestDesign:
     objective = minimize if maximize is None else maximize
     if (maximize is None) == (minimize is None) or not (isinstance(objective, str) or callable(objective)):
         raise SpecificationError("Give either maximize= or minimize=, as the name of a result or a function of them.")
@@ -159,7 +159,7 @@ def _load_points(
     return stations
 
 
-def _findings(search: Search, best: Trial, goal: str) -> Findings:
+def _findings(search: Search, best: Trial, goal: str) -> BestDesign:
     box, stations = search.box, search.trials.stations
     inputs = dict(zip(box.names, best.inputs.tolist(), strict=True))
     model, before = stations[0].model, search.trials.specifications.given
@@ -179,4 +179,4 @@ def _findings(search: Search, best: Trial, goal: str) -> Findings:
         f"The optimum lies where the plant's solutions end. A design beyond it was refused: {m}" for m in beyond
     ]
     objective, solves = float(best.values[0]), search.trials.solves
-    return Findings(model, best.vectors[0], specifications, goal, objective, inputs, binding, solves, warnings)
+    return BestDesign(model, best.vectors[0], specifications, goal, objective, inputs, binding, solves, warnings)

@@ -49,7 +49,7 @@ def bounded(model: Model, station: int, name: str, bound: float, is_high: bool) 
     return Limit(station, name, [bound - value] if is_high else [term - bound for term in terms], bound, is_high)
 
 
-class Results:
+class SymbolicResults:
     """What a user's objective reads: `results["turbine.power"]` is a symbolic value."""
 
     def __init__(self, model: Model) -> None:
@@ -141,13 +141,13 @@ class Trials:
             start[self._inputs[0]] = inputs
             vectors = [self._solved(0, design.system.solve(start, rounds=1))]
         else:
-            vectors = [self._solved(0, design.system.walk(near.vectors[0], self._inputs[0], inputs))]
+            vectors = [self._solved(0, design.system.continued(near.vectors[0], self._inputs[0], inputs))]
         point = Point(design, self.specifications, vectors[0], False)
         for i, station in enumerate(self.stations[1:], 1):
             at_design, slots = point.vector_for(station.model), self._inputs[i]
             target = at_design[slots] * self._shares(i) + self._fixed(i)
             start = at_design if near is None else near.vectors[i]
-            vectors.append(self._solved(i, station.model.system.walk(start, slots, target)))
+            vectors.append(self._solved(i, station.model.system.continued(start, slots, target)))
         return self.measured(inputs, vectors)
 
     def _shares(self, number: int) -> np.ndarray:
@@ -191,7 +191,7 @@ class Trials:
 def _traced(objective: Objective, station: Station) -> Expr:
     if not station.weight:
         return wrap(0)
-    results = Results(station.model)
+    results = SymbolicResults(station.model)
     value = results[objective] if isinstance(objective, str) else objective(results)
     if not isinstance(value, Expr):
         raise SpecificationError(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.errors import ConvergenceError, PropertyRangeError, SpecificationError, StodolaError
 from ...core.wording import freeing, worded
-from ...solver.structure.blocks import Block, Conflict, Gap
+from ...solver.structure.blocks import Block, Overdetermined, Underdetermined
 from ...solver.system import Outcome
 from ...units.parts.inside import (
     is_source,
@@ -41,14 +41,14 @@ def require_well_posed(model: Model, defaulted: frozenset[str], changed: Sequenc
     inputs = (*model.mode.inputs, *(name for name, _ in model.mode.constants))
     full = Model(model.layout, replace(model.mode, inputs=inputs, constants=()))
     model = model if full.well_posed else full
-    faults = [_conflict(model, conflict, defaulted, changed) for conflict in model.structure.conflicts]
-    faults += [_gap(model, gap) for gap in model.structure.gaps]
+    faults = [_too_many(model, part, defaulted, changed) for part in model.structure.overdetermined]
+    faults += [_too_few(model, part) for part in model.structure.underdetermined]
     raise SpecificationError("\n".join(faults[:10]))
 
 
-def _conflict(model: Model, conflict: Conflict, defaulted: frozenset[str], changed: Sequence[str]) -> str:
-    equations = [model.trace.equations[i] for i in conflict.equations]
-    names = [symbol.name for symbol in conflict.given if is_public(symbol.name)]
+def _too_many(model: Model, part: Overdetermined, defaulted: frozenset[str], changed: Sequence[str]) -> str:
+    equations = [model.trace.equations[i] for i in part.equations]
+    names = [symbol.name for symbol in part.given if is_public(symbol.name)]
     names += [f"{e.owner}.{e.label.removeprefix('curve of ')}" for e in equations if e.label.startswith("curve of ")]
     if not names:
         return (
@@ -66,7 +66,7 @@ def _conflict(model: Model, conflict: Conflict, defaulted: frozenset[str], chang
         for defaults in [[n for n in names if n in defaulted]]
         if defaults
     ]
-    some = "one" if conflict.excess == 1 else conflict.excess
+    some = "one" if part.excess == 1 else part.excess
     if model.mode.off_design:
         in_free = worded("in free=[...]", command="with --free (for a curve, under free in [load_curve])")
         design = worded("Design(...)", file="{ design = ... }")
@@ -76,7 +76,7 @@ def _conflict(model: Model, conflict: Conflict, defaulted: frozenset[str], chang
     else:
         way_out = f"Remove {some} of them; setting a value to {freeing()} also takes away a default."
     where = "Off-design there is" if model.mode.off_design else "There is"
-    return f"{where} {_count(conflict.excess)} too many. In conflict: {'; '.join(parts)}. {way_out}"
+    return f"{where} {_count(part.excess)} too many. In conflict: {'; '.join(parts)}. {way_out}"
 
 
 def _is_inner_state(model: Model, name: str) -> bool:
@@ -86,9 +86,9 @@ def _is_inner_state(model: Model, name: str) -> bool:
     return not (enters or isinstance(model.layout.variables[name], Parameter))
 
 
-def _gap(model: Model, gap: Gap) -> str:
+def _too_few(model: Model, part: Underdetermined) -> str:
     variables, specified = model.layout.variables, model.trace.specified
-    names = [symbol.name for symbol in gap.unknowns if is_public(symbol.name) and symbol.name not in specified]
+    names = [symbol.name for symbol in part.unknowns if is_public(symbol.name) and symbol.name not in specified]
     names = [name for name in names if model.mode.off_design or not isinstance(variables[name], Sized)]
     for i, name in enumerate(names):
         owner, _, quantity = name.rpartition(".")
@@ -100,13 +100,13 @@ def _gap(model: Model, gap: Gap) -> str:
         stream = model.layout.streams.get(owner)
         return not isinstance(variables[name], Parameter), stream is None, bool(stream and owner == str(stream.source))
 
-    some = "one" if gap.missing == 1 else gap.missing
+    some = "one" if part.missing == 1 else part.missing
     where, verb = ("Off-design there is", "Free less, or give") if model.mode.off_design else ("There is", "Give")
     instead = " A stream's h, x, superheat or subcooling serves as well as its T." * any(
         n.endswith(".T") for n in names
     )
     return (
-        f"{where} {_count(gap.missing)} too few. {verb} {some} of: {_listed(sorted(names, key=usual_first))}.{instead}"
+        f"{where} {_count(part.missing)} too few. {verb} {some} of: {_listed(sorted(names, key=usual_first))}.{instead}"
     )
 
 
@@ -121,7 +121,7 @@ def failure(model: Model, outcome: Outcome, changes: Mapping[str, tuple[float, f
 
 
 def _at_the_critical_point(model: Model, values: np.ndarray) -> Iterator[str]:
-    """A pressure that slides up to it ends a walk, because a superheat or a vapour fraction then loses its meaning."""
+    """A pressure that slides up to it ends a continuation, because a superheat or a vapour fraction then loses its meaning."""
     for name, stream in model.trace.streams.items():
         slot, limits = model.slots.get(f"{name}.p"), stream.fluid.saturation_range
         if stream.on_saturation and limits and slot is not None and values[slot] > 0.98 * limits[1]:

@@ -58,7 +58,7 @@ class OffDesign:
         self.start = design.vector_for(model)
 
     def solve(self, target: np.ndarray, exact: bool = False) -> Point:
-        outcome = self.model.system.walk(self.start, self.inputs, target, exact)
+        outcome = self.model.system.continued(self.start, self.inputs, target, exact)
         if not outcome.solved:
             ends = zip(self.start[self.inputs].tolist(), target.tolist(), strict=True)
             raise failure(self.model, outcome, dict(zip(self.names, ends, strict=True)))

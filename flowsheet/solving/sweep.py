@@ -55,7 +55,7 @@ class Job:
         problem = off_design_of(self.design, self.names, self.free)
         model, function = problem.model, problem.model.function(self.outputs)
         results, reasons, warnings = np.full((len(points), len(self.outputs)), np.nan), {}, SweepWarnings()
-        slots = sorted({*function.reads, *model.doubt_slots})
+        slots = sorted({*function.reads, *model.warning_slots})
 
         def singly(rows: np.ndarray) -> None:
             """What the kernel could not settle gets every means that a single call has, and its message."""

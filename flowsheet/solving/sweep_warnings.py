@@ -23,13 +23,15 @@ class SweepWarnings:
 
     def note(self, model: Model, rows: np.ndarray, slots: Sequence[int], states: np.ndarray) -> None:
         """`states` holds the kernel's values in the sorted `slots`, for each of these rows."""
-        margins = model.doubt_margins
+        margins = model.warning_margins
         violated = margins.on_tables(states[:, np.searchsorted(slots, margins.reads)])[0] < -CHECK_TOLERANCE
         for number in np.flatnonzero(violated.any(axis=0)).tolist():
             among = np.flatnonzero(violated[:, number])
             first, values = among[rows[among].argmin()], np.zeros(model.size)
             values[slots] = states[first]
-            self._add(number, _Warning(int(rows[first]), len(among), model.explain(model.doubts[number], values)))
+            self._add(
+                number, _Warning(int(rows[first]), len(among), model.explain(model.warning_checks[number], values))
+            )
 
     def merge(self, batch: SweepWarnings, start: int) -> None:
         for number, kind in batch._kinds.items():

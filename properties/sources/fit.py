@@ -16,7 +16,7 @@ from ...core.measures import KELVIN, to_plant_units
 from ...core.wording import argument
 from .datasheet import DataSheet, read_data_sheet
 from .fitted import FittedFluid
-from .gibbs import T_SCALE, Correlation, Model, Vapour, horner
+from .gibbs import T_SCALE, Correlation, GibbsModel, Vapour, horner
 
 _FEWEST, _FEWEST_BOILING = 3, 5  # temperatures
 _LIQUID_P_RANGE = (0.01, 100.0)  # bar
@@ -111,9 +111,9 @@ def _common_range(name: str, *temperatures: np.ndarray) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _fit_liquid(name: str, sheet: DataSheet) -> Model:
+def _fit_liquid(name: str, sheet: DataSheet) -> GibbsModel:
     rho, cp = (_points(name, sheet, quantity, _FEWEST) for quantity in ("rho", "cp"))
-    return Model(
+    return GibbsModel(
         name,
         _common_range(name, rho[0], cp[0]),
         _LIQUID_P_RANGE,
@@ -145,7 +145,7 @@ def _below_critical(name: str, sheet: DataSheet, M: float, Tc: float, pc: float,
     return replace(sheet, columns={q: v if q in kept else np.where(near, np.nan, v) for q, v in sheet.columns.items()})
 
 
-def _fit_working_fluid(name: str, sheet: DataSheet, M: float, Tc: float, pc: float) -> Model:
+def _fit_working_fluid(name: str, sheet: DataSheet, M: float, Tc: float, pc: float) -> GibbsModel:
     """Both Gibbs functions are fitted to all the data at once. The virial terms move only as far as the data insist."""
     from scipy.optimize import least_squares
 
@@ -159,9 +159,9 @@ def _fit_working_fluid(name: str, sheet: DataSheet, M: float, Tc: float, pc: flo
     terms = min(5, len(np.unique(cp[0])) - 2)
     ideal_terms = 3 if len(sheet.points("cp_ideal")[0]) > 3 or len(boiling[0]) > 7 else 2
     top = max([high, *sheet.points("cp_ideal")[0]])
-    base = Model(name, (low, float(top)), (0.0, 0.0), [], _correlate(*rho, 4))
+    base = GibbsModel(name, (low, float(top)), (0.0, 0.0), [], _correlate(*rho, 4))
 
-    def model_of(c: np.ndarray) -> Model:
+    def model_of(c: np.ndarray) -> GibbsModel:
         ideal, (h_zero, s_zero, *virial) = c[terms : terms + ideal_terms].tolist(), c[terms + ideal_terms :].tolist()
         return replace(
             base, cp=c[:terms].tolist(), vapour=Vapour(M, Tc, pc, float(omega), ideal, h_zero, s_zero, virial)
@@ -189,7 +189,7 @@ def _fit_working_fluid(name: str, sheet: DataSheet, M: float, Tc: float, pc: flo
     return replace(model, p_range=(p_low, p_high), correlations=transport)
 
 
-def _evaluate(model: Model, quantity: str, T: np.ndarray, p_sat: np.ndarray) -> Any:
+def _evaluate(model: GibbsModel, quantity: str, T: np.ndarray, p_sat: np.ndarray) -> Any:
     """What the model gives for a column of the sheet."""
     match quantity:
         case "rho":
@@ -209,7 +209,7 @@ def _evaluate(model: Model, quantity: str, T: np.ndarray, p_sat: np.ndarray) -> 
     return model.correlations[quantity](T)
 
 
-def _residuals(model: Model, sheet: DataSheet) -> dict[str, list[list[float]]]:
+def _residuals(model: GibbsModel, sheet: DataSheet) -> dict[str, list[list[float]]]:
     residuals = {}
     for quantity in sheet.columns:
         T, values = sheet.points(quantity)
@@ -229,7 +229,7 @@ def _residuals(model: Model, sheet: DataSheet) -> dict[str, list[list[float]]]:
     return residuals
 
 
-def _require_physical(model: Model) -> None:
+def _require_physical(model: GibbsModel) -> None:
     """Enthalpy must rise with temperature, boiling with pressure, and so on; else inverses would not be unique."""
 
     def require(holds: Any, T: np.ndarray, fault: str) -> None:

@@ -16,7 +16,7 @@ from ...core.writing import write_atomically
 from ...datafiles.textfile import read_text
 from ...solver.expressions.expression import Expr, inside, where
 from ..splines.sampled_fluid import TabulatedFluid
-from .gibbs import Correlation, FittedBackend, Model, Vapour
+from .gibbs import Correlation, FittedBackend, GibbsModel, Vapour
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +29,7 @@ Residuals = Mapping[str, Sequence[Sequence[float]]]  # by quantity: rows of T, t
 class FittedFluid(TabulatedFluid):
     """What `fit_fluid` returns. `notes` says what the fit left out or assumed."""
 
-    def __init__(self, model: Model, residuals: Residuals | None = None, notes: Sequence[str] = ()) -> None:
+    def __init__(self, model: GibbsModel, residuals: Residuals | None = None, notes: Sequence[str] = ()) -> None:
         super().__init__(FittedBackend(model))
         self._model, self._residuals, self.notes = model, residuals or {}, list(notes)
 
@@ -124,13 +124,13 @@ def _correlation(stored: Any) -> Correlation:
     return Correlation(_numbers(stored["coefficients"]), _range(stored["T_range"]), bool(stored["arrhenius"]))
 
 
-def read_model(stored: Any) -> Model:
+def read_model(stored: Any) -> GibbsModel:
     vapour = None
     if given := stored.get("vapour"):
         names = ("molar_mass", "T_critical", "p_critical", "acentric_factor", "h_zero", "s_zero")
         scalars = dict(zip(names, _numbers([given[name] for name in names]), strict=True))
         vapour = Vapour(cp_ideal=_numbers(given["cp_ideal"]), virial=_numbers(given["virial"], 3), **scalars)
-    return Model(
+    return GibbsModel(
         str(stored["name"]),
         _range(stored["T_range"]),
         _range(stored["p_range"]),

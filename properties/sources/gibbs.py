@@ -81,7 +81,7 @@ def _from_cp(cp: Sequence[float], kelvin: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Model:
+class GibbsModel:
     """All the coefficients of a fitted fluid. The liquid's enthalpy and entropy are zero at 0 °C and 1 bar."""
 
     name: str
@@ -122,7 +122,7 @@ class Model:
 
 
 class FittedBackend(Backend):
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: GibbsModel) -> None:
         self.model = model
         self.name, self.T_range, self.p_range = model.name, model.T_range, model.p_range
         self.phases = ("liquid", "vapour") if model.vapour else ("liquid",)

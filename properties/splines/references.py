@@ -11,7 +11,7 @@ from ..backend import Backend, Phase, State
 from .sampling import FIELDS, position_of, pressure_at
 
 
-class Exact:
+class References:
     def __init__(self, backend: Backend, scale: float) -> None:
         self.backend, self.scale = backend, scale
         self._isobar = lru_cache(maxsize=256)(self._find_isobar)

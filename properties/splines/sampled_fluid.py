@@ -15,10 +15,10 @@ from ...core.cache import Arrays, announce, cached_arrays
 from ...core.errors import PropertyRangeError, SpecificationError
 from ...solver.expressions.checks import Check, Checks, verbatim
 from ...solver.expressions.expression import Expr, clip, exp, log, maximum, minimum, signed_sqrt
-from ...solver.expressions.splines import Spline, Surface, pack_spline, quintic_pieces
+from ...solver.expressions.splines import Spline, SplineSurface, pack_spline, quintic_pieces
 from ..backend import Backend
 from ..base import Boundary, Fluid
-from .references import Exact
+from .references import References
 from .sampling import tabulate
 
 TABLE_FORMAT = 2  # raise it with any change to what the tables hold or how they are sampled
@@ -33,10 +33,10 @@ class TabulatedFluid(Fluid):
                 raise SpecificationError(f"The back end {type(backend).__name__} must set `{attribute}`.")
         self.backend = backend
         self.name = backend.name
-        self._extras: dict[str, Surface] = {}
+        self._extras: dict[str, SplineSurface] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return tabulated, (self.backend,)
+        return sampled, (self.backend,)
 
     @property
     def _family(self) -> Hashable:
@@ -73,15 +73,15 @@ class TabulatedFluid(Fluid):
         return tuple(self._arrays["saturation_range"].tolist()) or None
 
     @cached_property
-    def _exact(self) -> Exact:
-        return Exact(self.backend, float(self._arrays["p_scale"]))
+    def _exact(self) -> References:
+        return References(self.backend, float(self._arrays["p_scale"]))
 
-    def _surface(self, name: str, arrays: Arrays) -> Surface:
+    def _surface(self, name: str, arrays: Arrays) -> SplineSurface:
         exact, rising = self._exact, name in ("T", "s")
-        return Surface(self.name, arrays[name], rising, partial(exact.field, name), partial(exact.enthalpy, name))
+        return SplineSurface(self.name, arrays[name], rising, partial(exact.field, name), partial(exact.enthalpy, name))
 
     @cached_property
-    def _surfaces(self) -> dict[str, Surface]:
+    def _surfaces(self) -> dict[str, SplineSurface]:
         return {name: self._surface(name, self._arrays) for name in ("T", "s", "pv")}
 
     def _saturation_lines(self, name: str) -> tuple[Spline, Spline]:
@@ -210,7 +210,7 @@ def _limits(backend: Backend) -> Arrays:
 _SHARED: dict[tuple[str, str], TabulatedFluid] = {}
 
 
-def tabulated(backend: Backend) -> TabulatedFluid:
+def sampled(backend: Backend) -> TabulatedFluid:
     """The fluid of a back end. Its tables are built only once in a process."""
     if backend.cache_key is None:
         return vars(backend).get("_fluid") or vars(backend).setdefault("_fluid", TabulatedFluid(backend))

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.errors import PropertyRangeError
-from ...solver.expressions.splines import ORDER, Band, Column, pack_spline, pack_surface, quintic_pieces
+from ...solver.expressions.splines import ORDER, Band, Strip, pack_spline, pack_surface, quintic_pieces
 from ..backend import Backend, Phase, Region, State
 
 _FIRST_KNOTS = 9
@@ -78,7 +78,7 @@ class _Isobar:
         return self._measured[band, share]
 
 
-class _Grid:
+class _Region:
     """The knots of one region, and the splines through them."""
 
     def __init__(self, backend: Backend, region: Region, fields: Sequence[Field]) -> None:
@@ -138,7 +138,7 @@ class _Grid:
     def covered_columns(self) -> np.ndarray:
         return np.asarray(self._edge_error() < _EDGE_LIMIT)
 
-    def columns(self) -> list[list[Column]]:
+    def columns(self) -> list[list[Strip]]:
         """For each field, the columns of its surface."""
         edges = quintic_pieces(self.x, self.edges(self.x)).swapaxes(1, 2)
         middles, sound = _middles(self.x), self.covered_columns()[:, None]
@@ -159,7 +159,7 @@ class _Grid:
             bands.insert(1, (np.array([0.0, 1.0]), dome, bands[0][2][:, -1:] & bands[1][2][:, :1]))
         return [
             [
-                Column(edges[i], [Band(shares, cells[field, i], covered[i]) for shares, cells, covered in bands])
+                Strip(edges[i], [Band(shares, cells[field, i], covered[i]) for shares, cells, covered in bands])
                 for i in range(len(middles))
             ]
             for field in range(len(self.fields))
@@ -186,11 +186,11 @@ def _split(knots: np.ndarray, coarse: np.ndarray) -> np.ndarray:
     return np.sort(np.concatenate([knots, _middles(knots)[coarse]]))
 
 
-def _uncovered(column: Column) -> Column:
+def _uncovered(column: Strip) -> Strip:
     """A stand-in for a gap between regions: the start of the next column, held still."""
     first = np.arange(ORDER) == 0
     bands = [Band(band.knots, band.coefficients * first, np.zeros(len(band.covered))) for band in column.bands]
-    return Column(column.edges * first, bands)
+    return Strip(column.edges * first, bands)
 
 
 def tabulate(backend: Backend, names: Sequence[str]) -> dict[str, np.ndarray]:
@@ -198,7 +198,7 @@ def tabulate(backend: Backend, names: Sequence[str]) -> dict[str, np.ndarray]:
     grids, parts, failure = [], [], None
     for region in backend._regions():
         try:
-            grid = _Grid(backend, region, [FIELDS[name] for name in names])
+            grid = _Region(backend, region, [FIELDS[name] for name in names])
             parts.append(grid.columns())
             grids.append(grid)
         except (ValueError, ArithmeticError) as error:  # the back end then serves this region point by point
@@ -207,7 +207,7 @@ def tabulate(backend: Backend, names: Sequence[str]) -> dict[str, np.ndarray]:
         raise PropertyRangeError(f"{backend.name} fails within its own range ({failure}). Narrow its ranges.")
 
     knots = [float(grids[0].x[0])]
-    surfaces: list[list[Column]] = [[] for _ in names]
+    surfaces: list[list[Strip]] = [[] for _ in names]
     for grid, part in zip(grids, parts, strict=True):
         gap = grid.x[0] > knots[-1] + 1e-12
         knots += grid.x[0 if gap else 1 :].tolist()

@@ -24,7 +24,7 @@ from ...units.parts.roles import Role
 _NOTHING = 1e-7  # of the largest flow
 
 
-class Node(NamedTuple):
+class EnergyNode(NamedTuple):
     """`kind` is "fuel", "power", "heat", "loss" or "circuit". `key` tells apart nodes that have one label."""
 
     label: str
@@ -32,14 +32,14 @@ class Node(NamedTuple):
     key: str = ""
 
 
-_POWER_IN, _POWER_OUT = Node("Power", "power", "in"), Node("Power", "power", "out")
+_POWER_IN, _POWER_OUT = EnergyNode("Power", "power", "in"), EnergyNode("Power", "power", "out")
 
 
 def energy_flows(view: SolutionView) -> nx.DiGraph:
     """A graph without loops, whose edges have `kW`. Heat that a circuit recovers for itself is not in it."""
     circuits = _circuit_nodes(view)
-    flows: dict[tuple[Node, Node], float] = defaultdict(float)
-    crossing: dict[Node, list[Port]] = defaultdict(list)
+    flows: dict[tuple[EnergyNode, EnergyNode], float] = defaultdict(float)
+    crossing: dict[EnergyNode, list[Port]] = defaultdict(list)
     for unit in view.units.values():
         ports = [port for side in view.sides(unit) for port in side]
         if len(ports) == 1:
@@ -62,7 +62,7 @@ def energy_flows(view: SolutionView) -> nx.DiGraph:
     return graph
 
 
-def _circuit_nodes(view: SolutionView) -> dict[str, Node]:
+def _circuit_nodes(view: SolutionView) -> dict[str, EnergyNode]:
     fluids, labels = view.layout.fluids, []
     for circuit in view.circuits:
         burns = any(isinstance(fluids[s], Fuel) for s in circuit) and any(isinstance(fluids[s], Gas) for s in circuit)
@@ -71,11 +71,11 @@ def _circuit_nodes(view: SolutionView) -> dict[str, Node]:
             "Combustion gas" if burns else "Water and steam" if name == "Water" and view.boils(circuit) else name
         )
     counts = Counter(labels)
-    nodes: dict[str, Node] = {}
+    nodes: dict[str, EnergyNode] = {}
     for label, circuit in zip(labels, view.circuits, strict=True):
         hottest = max(circuit, key=lambda stream: (round(view.solution[f"{stream}.T"], 3), "." not in stream))
         nodes |= dict.fromkeys(
-            circuit, Node(f"{label}, circuit of {hottest}" if counts[label] > 1 else label, "circuit", hottest)
+            circuit, EnergyNode(f"{label}, circuit of {hottest}" if counts[label] > 1 else label, "circuit", hottest)
         )
     return nodes
 
@@ -88,9 +88,11 @@ def _carried(view: SolutionView, port: Port) -> tuple[float, float]:
     return flow * chemical, flow * (view.value(port, "h") - zero)
 
 
-def _gains(view: SolutionView, unit: Unit, ports: list[Port], circuits: dict[str, Node]) -> dict[Node, float]:
+def _gains(
+    view: SolutionView, unit: Unit, ports: list[Port], circuits: dict[str, EnergyNode]
+) -> dict[EnergyNode, float]:
     """What each circuit, shaft and the surroundings receive from a unit. They add up to zero."""
-    gains: dict[Node, float] = defaultdict(float)
+    gains: dict[EnergyNode, float] = defaultdict(float)
     for port in ports:
         gains[circuits[view.stream(port)]] += sum(_carried(view, port))
     booked = view.books[unit.name]
@@ -104,47 +106,47 @@ def _gains(view: SolutionView, unit: Unit, ports: list[Port], circuits: dict[str
             gains[_shaft(shaft.target.unit) if shaft else open_end] += power
         elif port.is_shaft:
             gains[_shaft(unit.name)] -= view.numbers([port.power])[0]
-    outside = Node(unit.name, "fuel", "unit")
+    outside = EnergyNode(unit.name, "fuel", "unit")
     gains[outside] = -booked.get("heat_input", 0.0)
     rest = -sum(gains.values())
     if rest < 0:
         gains[outside] += rest
     elif "heat" in booked:
-        gains[Node(f"Heat: {unit.name}", "heat")] = rest
+        gains[EnergyNode(f"Heat: {unit.name}", "heat")] = rest
     else:
-        gains[Node(f"{'Rejected' if plays(unit, Role.COOLER) else 'Loss'}: {unit.name}", "loss")] = rest
+        gains[EnergyNode(f"{'Rejected' if plays(unit, Role.COOLER) else 'Loss'}: {unit.name}", "loss")] = rest
     return gains
 
 
-def _shaft(generator: str) -> Node:
-    return Node(f"Shaft of {generator}", "power")
+def _shaft(generator: str) -> EnergyNode:
+    return EnergyNode(f"Shaft of {generator}", "power")
 
 
-def _boundary(view: SolutionView, ports: list[Port]) -> dict[Node, float]:
+def _boundary(view: SolutionView, ports: list[Port]) -> dict[EnergyNode, float]:
     """What leaves a circuit through its sources and sinks. A fluid that passes through counts by its change."""
-    leaving: dict[Node, float] = defaultdict(float)
+    leaving: dict[EnergyNode, float] = defaultdict(float)
     passing: dict[bool, list[Port]] = defaultdict(list)
     burns = any(isinstance(port.fluid, Fuel) for port in ports)
     warmth = 0.0
     for port in ports:
         chemical, sensible = _carried(view, port)
         if chemical:
-            leaving[Node(f"Fuel: {port.fluid.name}", "fuel", str(port.is_outlet))] -= chemical
+            leaving[EnergyNode(f"Fuel: {port.fluid.name}", "fuel", str(port.is_outlet))] -= chemical
         if plays(port.unit, Role.STACK) or (burns and isinstance(port.fluid, Gas) and not port.is_outlet):
-            leaving[Node(f"Flue gas: {port.unit.name}", "loss")] -= sensible
+            leaving[EnergyNode(f"Flue gas: {port.unit.name}", "loss")] -= sensible
         elif isinstance(port.fluid, Fuel | Solid) or (burns and isinstance(port.fluid, Gas)):
             warmth += sensible
         else:
             passing[isinstance(port.fluid, Gas)].append(port)
     label, kind = ("Air and fuel above 25 °C", "fuel") if warmth > 0 else ("Warming air and fuel to 25 °C", "loss")
-    leaving[Node(label, kind)] = -warmth
+    leaving[EnergyNode(label, kind)] = -warmth
     for through in passing.values():
         ends = ([view.stream(port) for port in through if port.is_outlet == way] for way in (True, False))
         label = " → ".join(", ".join(names) for names in ends if names)
         net = -sum(_carried(view, port)[1] for port in through)
         if net < 0 and not any(port.is_outlet for port in through):  # water condensed from a gas
             label = f"Latent heat: {label}"
-        leaving[Node(label, "heat" if net > 0 else "fuel", "streams")] = net
+        leaving[EnergyNode(label, "heat" if net > 0 else "fuel", "streams")] = net
     return leaving
 
 
@@ -170,8 +172,8 @@ def _split_own_use(graph: nx.DiGraph) -> None:
         makers = list(graph.predecessors(_POWER_OUT))
         hub = makers[0] if len(makers) == 1 and makers[0].kind == "power" else _POWER_OUT
         if gross > own * (1 + _NOTHING):
-            graph.add_edge(hub, Node("Net power", "power"), kW=gross - own)
-        graph.add_edge(hub, Node("Own use", "power", "out"), kW=own)
+            graph.add_edge(hub, EnergyNode("Net power", "power"), kW=gross - own)
+        graph.add_edge(hub, EnergyNode("Own use", "power", "out"), kW=own)
         if hub != _POWER_OUT:
             graph.remove_node(_POWER_OUT)
     nx.relabel_nodes(graph, names, copy=False)

@@ -14,7 +14,7 @@ from ...flowsheet import Solution
 from ...flowsheet.accounts.views import SolutionView
 from ..notation import rounded
 from ..style import AMBER, FUEL, HEAT, INK, LOSS, POWER, SMALL, new_chart, plain
-from .energy import Node, energy_flows
+from .energy import EnergyNode, energy_flows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,7 +74,7 @@ def sankey_chart(solution: Solution) -> Figure:
     return figure
 
 
-def _layered(flows: nx.DiGraph) -> tuple[nx.DiGraph, list[list[Node]]]:
+def _layered(flows: nx.DiGraph) -> tuple[nx.DiGraph, list[list[EnergyNode]]]:
     """Inputs in the first column and outputs in the last. A band gets a node in each column that it passes."""
     at = {node: i for i, generation in enumerate(nx.topological_generations(flows)) for node in generation}
     last = max(at.values())
@@ -82,7 +82,7 @@ def _layered(flows: nx.DiGraph) -> tuple[nx.DiGraph, list[list[Node]]]:
     graph = nx.DiGraph()
     for number, (a, b, kW) in enumerate(flows.edges(data="kW")):
         kind = a.kind if b.kind == "circuit" else b.kind
-        passed = {Node("", kind, f"{number} {i}"): i for i in range(at[a] + 1, at[b])}
+        passed = {EnergyNode("", kind, f"{number} {i}"): i for i in range(at[a] + 1, at[b])}
         at |= passed
         graph.add_edges_from(pairwise([a, *passed, b]), kW=kW, kind=kind)
     columns = [[node for node in graph if at[node] == i] for i in range(last + 1)]
@@ -96,8 +96,8 @@ def _layered(flows: nx.DiGraph) -> tuple[nx.DiGraph, list[list[Node]]]:
 
 
 def _stacked(
-    columns: list[list[Node]], heights: dict[Node, float], labels: dict[Node, float]
-) -> tuple[dict[Node, float], float]:
+    columns: list[list[EnergyNode]], heights: dict[EnergyNode, float], labels: dict[EnergyNode, float]
+) -> tuple[dict[EnergyNode, float], float]:
     """The top of each node, with room for its label above or beside it, and the height of the whole."""
     tops, ends = {}, []
     for i, column in enumerate(columns):
@@ -114,7 +114,9 @@ def _stacked(
     }, total
 
 
-def _bands(axes: Axes, graph: nx.DiGraph, at: dict[Node, int], tops: dict[Node, float], scale: float) -> None:
+def _bands(
+    axes: Axes, graph: nx.DiGraph, at: dict[EnergyNode, int], tops: dict[EnergyNode, float], scale: float
+) -> None:
     along = np.linspace(0, 1, 33)
     ease = np.clip((along - 0.12) / 0.76, 0, 1)
     ease = ease**2 * (3 - 2 * ease)

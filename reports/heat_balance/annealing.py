@@ -31,7 +31,7 @@ class Problem(NamedTuple):
     slack: Any  # a sample of the exponential distribution, times 1024
 
 
-class State(NamedTuple):
+class Arrangement(NamedTuple):
     at: Any  # unit: column, row and pose
     other: Any  # the same for a move on trial
     occupant: Any  # of each cell, or -1
@@ -52,7 +52,7 @@ def _draw(seed: Any, count: int) -> int:
 
 
 @inlined
-def _cost(s: State, row: int) -> int:
+def _cost(s: Arrangement, row: int) -> int:
     """Of a sketched line that has not been put down."""
     cost = s.paths[row, 0]
     for k in range(s.paths[row, 1]):
@@ -62,7 +62,7 @@ def _cost(s: State, row: int) -> int:
 
 
 @inlined
-def _sketch(p: Problem, s: State, line: int, row: int, way: int) -> int:
+def _sketch(p: Problem, s: Arrangement, line: int, row: int, way: int) -> int:
     """Write one of six ways between a line's ports: two with one corner, and four along a channel. Return its cost."""
     a, i, b, j = p.lines[line, 0], p.lines[line, 1], p.lines[line, 2], p.lines[line, 3]
     pa, pb, width = s.at[a, 2], s.at[b, 2], PITCH * p.columns + 1
@@ -98,14 +98,14 @@ def _sketch(p: Problem, s: State, line: int, row: int, way: int) -> int:
 
 
 @inlined
-def _lay(s: State, row: int, sign: int) -> None:
+def _lay(s: Arrangement, row: int, sign: int) -> None:
     """Put down a sketched line, or take it up."""
     for k in range(s.paths[row, 1]):
         s.traffic[s.paths[row, 2 + k]] += sign
 
 
 @inlined
-def _stand(p: Problem, s: State, count: int, sign: int) -> int:
+def _stand(p: Problem, s: Arrangement, count: int, sign: int) -> int:
     """Put down the moved units, or take them up. Return their cost, with that of all the customs."""
     cost, width = 0, PITCH * p.columns + 1
     for k in range(len(p.customs)):
@@ -125,7 +125,7 @@ def _stand(p: Problem, s: State, count: int, sign: int) -> int:
 
 
 @inlined
-def _exchange(s: State, count: int) -> None:
+def _exchange(s: Arrangement, count: int) -> None:
     for k in range(count):
         unit = s.moved[k]
         for field in range(3):
@@ -133,7 +133,7 @@ def _exchange(s: State, count: int) -> None:
 
 
 @inlined
-def _turn(p: Problem, s: State, unit: int, tries: int) -> None:
+def _turn(p: Problem, s: Arrangement, unit: int, tries: int) -> None:
     """Of some poses drawn by lot, give a unit the one whose ports best face its neighbours."""
     best, first = _NEVER, p.poses[unit]
     choices = p.poses[unit + 1] - first
@@ -153,7 +153,7 @@ def _turn(p: Problem, s: State, unit: int, tries: int) -> None:
 
 
 @inlined
-def _take(s: State, unit: int, count: int, move: int) -> int:
+def _take(s: Arrangement, unit: int, count: int, move: int) -> int:
     if unit < 0 or s.seen[unit] == move:
         return count
     s.seen[unit], s.moved[count] = move, unit
@@ -161,7 +161,7 @@ def _take(s: State, unit: int, count: int, move: int) -> int:
 
 
 @inlined
-def _propose(p: Problem, s: State, move: int) -> int:
+def _propose(p: Problem, s: Arrangement, move: int) -> int:
     """Fill `moved` and `other` with a move, and return the number of its units; 0 if it cannot be made."""
     unit, kind = _draw(s.seed, len(p.degree)), _draw(s.seed, index(100))
     count = _take(s, unit, index(0), move)
@@ -205,7 +205,7 @@ def _propose(p: Problem, s: State, move: int) -> int:
     return count
 
 
-def _anneal(p: Problem, s: State, temperatures: Any, moves: int, energy: Any) -> None:
+def _anneal(p: Problem, s: Arrangement, temperatures: Any, moves: int, energy: Any) -> None:
     """Make `moves` moves at each temperature. The first move puts everything down. `energy` gets the final cost."""
     units = len(p.degree)
     for move in range(len(temperatures) * moves):

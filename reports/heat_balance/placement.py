@@ -20,7 +20,7 @@ from ...units.parts.inside import (
 from ...units.parts.roles import Role
 from ...units.parts.shapes import SHAFT_IN, SHAFT_OUT, Pose
 from ...units.parts.symbol import poses_of
-from .annealing import PITCH, Problem, State, anneal
+from .annealing import PITCH, Arrangement, Problem, anneal
 
 Cell = tuple[int, int]
 
@@ -288,7 +288,7 @@ def _run(
     """The cost of one annealed arrangement, and each unit's column, row and pose in it."""
     units, lines = len(start), len(problem.lines)
     points = (PITCH * problem.columns + 1) * (PITCH * problem.rows + 1)
-    state = State(
+    state = Arrangement(
         at=start.copy(),
         other=start.copy(),
         occupant=np.full((problem.columns, problem.rows), -1, np.int64),

@@ -25,7 +25,7 @@ ORDER = 6  # coefficients of a quintic
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Piecewise:
     """Packed data, and the slow exact functions that it stands for, where there are any."""
 
     name: str
@@ -40,7 +40,7 @@ class Table:
         return float(self.data[1]), float(self.data[1 + int(self.data[0])])
 
 
-class Spline(Table):
+class Spline(Piecewise):
     """A function of one variable."""
 
     def __call__(self, x: Value) -> Expr:
@@ -51,7 +51,7 @@ class Spline(Table):
         return Expr(op.CURVE_INVERSE, (wrap(value),), self)
 
 
-class Surface(Table):
+class SplineSurface(Piecewise):
     """A function of x and y, in bands between edges y(x). Nothing is interpolated across an edge."""
 
     def __call__(self, x: Value, y: Value) -> Expr:
@@ -72,7 +72,7 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Column:
+class Strip:
     """The part of a surface between two knots in x."""
 
     edges: np.ndarray  # [edge, power of x]
@@ -96,7 +96,7 @@ def pack_spline(knots: np.ndarray, coefficients: np.ndarray, covered: np.ndarray
     return np.concatenate([[len(cells)], knots, cells.ravel()])
 
 
-def pack_surface(knots: Sequence[float], columns: Sequence[Column]) -> np.ndarray:
+def pack_surface(knots: Sequence[float], columns: Sequence[Strip]) -> np.ndarray:
     offsets = np.zeros(len(columns))
     parts: list[np.ndarray] = [np.array([len(columns), *knots]), offsets]
     size = sum(map(len, parts))

@@ -9,6 +9,7 @@ from .jit import EntryPoint, compiled, index, inlined
 from .layout import (
     BODY,
     COLD,
+    CONTINUE,
     END,
     FAILED_BLOCK,
     FAILED_CHECK,
@@ -25,14 +26,13 @@ from .layout import (
     TAIL,
     UNSOLVED,
     VIOLATED,
-    WALK,
     WARM,
     Code,
     Work,
 )
 from .newton import newton
 
-# Rows of Work.history: the last three points solved, the point that the call started from, and a walk's two ends.
+# Rows of Work.history: the last three points solved, the point that the call started from, and a continuation's two ends.
 _LAST, _SECOND, _THIRD, _HOME, _FROM, _TO = range(6)
 HISTORY = 6
 
@@ -136,7 +136,7 @@ def _predict(code: Code, work: Work, inputs: np.ndarray, depth: int) -> None:
 
 
 @compiled
-def _walk(code: Code, work: Work, inputs: np.ndarray, depth: int, refused: int) -> tuple[int, int]:
+def _continue(code: Code, work: Work, inputs: np.ndarray, depth: int, refused: int) -> tuple[int, int]:
     """Continuation: move the inputs from the last solution to _TO, in strides that shrink where Newton fails."""
     history = work.history
     for slot in inputs:
@@ -176,7 +176,7 @@ def kernel(
 ) -> None:
     """For each point: put its values in the `inputs` slots, do the task, and copy out the `outputs` slots.
 
-    WALK ends at the first point that fails. Failing is slow, and Python must get its turn to be interrupted.
+    CONTINUE ends at the first point that fails. Failing is slow, and Python must get its turn to be interrupted.
     """
     history, values = work.history, work.values
     for j in range(history.shape[1]):
@@ -191,10 +191,10 @@ def kernel(
             flags = run(code, work, code.blocks[0, TAIL], code.blocks[1, TAIL], WITH_PARTIALS)
             differentiate(code, work, code.blocks[1, FIRST], code.blocks[1, SIZE])
         else:
-            refused = UNSOLVED | VIOLATED if task == WALK else UNSOLVED
-            flags, depth = _walk(code, work, inputs, depth, refused)
+            refused = UNSOLVED | VIOLATED if task == CONTINUE else UNSOLVED
+            flags, depth = _continue(code, work, inputs, depth, refused)
         status[row] = flags
         for i in range(len(outputs)):
             results[row, i] = values[outputs[i]]
-        if task == WALK and flags & (UNSOLVED | VIOLATED):
+        if task == CONTINUE and flags & (UNSOLVED | VIOLATED):
             return

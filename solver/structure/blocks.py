@@ -26,7 +26,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Conflict:
+class Overdetermined:
     """A part with more equations than unknowns. Releasing `excess` of the given symbols would mend the count."""
 
     excess: int
@@ -35,7 +35,7 @@ class Conflict:
 
 
 @dataclass(frozen=True)
-class Gap:
+class Underdetermined:
     """A part with more unknowns than equations. Giving `missing` of the symbols would mend the count."""
 
     missing: int
@@ -66,21 +66,23 @@ class Structure:
         self._solves = {i: slot for i, slot in zip(numbers, matched, strict=True) if slot >= 0}
         self._solved_by = {slot: i for i, slot in self._solves.items()}
 
-        self.conflicts = self._conflicts()
-        self.gaps = self._gaps()
-        self.blocks = [] if self.conflicts or self.gaps else self._blocks()
+        self.overdetermined = self._overdetermined()
+        self.underdetermined = self._underdetermined()
+        self.blocks = [] if self.overdetermined or self.underdetermined else self._blocks()
 
-    def _conflicts(self) -> list[Conflict]:
+    def _overdetermined(self) -> list[Overdetermined]:
         """Dulmage-Mendelsohn: all that an unmatched equation reaches by taking other equations' unknowns."""
         spare = [i for i in self.residuals if i not in self._solves]
         rivals = {i: [self._solved_by[u] for u in us if u in self._solved_by] for i, us in self._unknowns_of.items()}
-        conflicts = []
+        overdetermined = []
         for excess, equations in _parts(spare, rivals):
             slots = set().union(*(self.residuals[i].reads & self.given for i in equations))
-            conflicts.append(Conflict(excess, equations, [self.tape.groups[slot][0] for slot in sorted(slots)]))
-        return conflicts
+            overdetermined.append(
+                Overdetermined(excess, equations, [self.tape.groups[slot][0] for slot in sorted(slots)])
+            )
+        return overdetermined
 
-    def _gaps(self) -> list[Gap]:
+    def _underdetermined(self) -> list[Underdetermined]:
         """Dulmage-Mendelsohn: all that an unmatched unknown reaches by taking other unknowns' equations."""
         rivals: dict[int, list[int]] = {slot: [] for slot in range(len(self.tape.groups)) if slot not in self.given}
         for i, solved in self._solves.items():
@@ -88,7 +90,7 @@ class Structure:
                 rivals[slot].append(solved)
         spare = [slot for slot in rivals if slot not in self._solved_by]
         return [
-            Gap(missing, [symbol for slot in slots for symbol in self.tape.groups[slot]])
+            Underdetermined(missing, [symbol for slot in slots for symbol in self.tape.groups[slot]])
             for missing, slots in _parts(spare, rivals)
         ]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError
 from .conditions import Conditions
-from .dispatch import Schedule, Store
+from .dispatch import Plan, Store
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +55,7 @@ class Tariff:
 
 
 def hourly_columns(
-    conditions: Conditions, store: Store, schedule: Schedule, figures: Mapping[str, np.ndarray], tariff: Tariff
+    conditions: Conditions, store: Store, schedule: Plan, figures: Mapping[str, np.ndarray], tariff: Tariff
 ) -> dict[str, np.ndarray]:
     boiler_heat = conditions.demand + schedule.flow - schedule.heat
     boiler_heat[boiler_heat < 1e-10 * conditions.demand.max()] = 0  # rounding fires no boiler

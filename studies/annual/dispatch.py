@@ -39,13 +39,13 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class Plan:
     heat: np.ndarray
     flow: np.ndarray  # into the store; negative out of it
     level: np.ndarray  # kWh at the hour's end
 
 
-def by_rule(task: Task, price: np.ndarray, first_hour: int = 0) -> Schedule:
+def by_rule(task: Task, price: np.ndarray, first_hour: int = 0) -> Plan:
     """The rule of Kalina and Świerzewski (2019), Eqs. 28 to 31. Each day's mean demand chooses its mode.
 
     Above the plant's range it runs as high as it can. Within it, the day's heat is made in the dearest hours. Below
@@ -83,7 +83,7 @@ def by_rule(task: Task, price: np.ndarray, first_hour: int = 0) -> Schedule:
         flow = max(heat - wanted, -stored)
         level = min(level + flow, store.capacity)
         rows.append((heat, flow, level))
-    return Schedule(*np.array(rows).T)
+    return Plan(*np.array(rows).T)
 
 
 def _dearest_hours_first(
@@ -121,13 +121,13 @@ class Costs:
 
 
 @dataclass(frozen=True)
-class Search:
+class SearchLimits:
     horizon: int  # hours
     gap: float  # of what the plant saves against the boilers alone
     time_limit: float  # seconds, for all the plans
 
 
-def optimal(task: Task, costs: Costs, search: Search) -> Schedule:
+def optimal(task: Task, costs: Costs, search: SearchLimits) -> Plan:
     """Plan the cheapest schedule up to the horizon, keep its first two thirds, and plan again."""
     hours, deadline = len(task.demand), time.monotonic() + search.time_limit
     horizon = search.horizon if task.store.capacity else hours  # with no store, no hour depends on another
@@ -152,7 +152,7 @@ def optimal(task: Task, costs: Costs, search: Search) -> Schedule:
             parts.append(plan[:kept])
             start, level = start + kept, plan[kept - 1, 2]
             advance(kept)
-    return Schedule(*np.concatenate(parts).T)
+    return Plan(*np.concatenate(parts).T)
 
 
 def _cheapest(task: Task, costs: Costs, window: slice, start: float, gap: float, time_limit: float) -> np.ndarray:

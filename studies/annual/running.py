@@ -9,7 +9,7 @@ import numpy as np
 
 from .accounts import Tariff, hourly_columns
 from .conditions import Conditions
-from .dispatch import Costs, Schedule, Search, Store, Task, by_rule, optimal
+from .dispatch import Costs, Plan, SearchLimits, Store, Task, by_rule, optimal
 from .operation import Operation
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class Run:
     def by_rule(self) -> pd.DataFrame:
         return self._table(lambda: by_rule(self.task, self.conditions.price, self.conditions.time[0].hour))
 
-    def optimally(self, search: Search) -> pd.DataFrame:
+    def optimally(self, search: SearchLimits) -> pd.DataFrame:
         """The programme's costs are linear, so the flowsheet judges its schedule against the rule's."""
         rule, best = self.by_rule(), self._table(lambda: self._cheapest(search))
         if best["cost"].sum() <= rule["cost"].sum():
@@ -53,7 +53,7 @@ class Run:
         )
         return rule
 
-    def _cheapest(self, search: Search) -> Schedule:
+    def _cheapest(self, search: SearchLimits) -> Plan:
         task, price = self.task, self.conditions.price
         while True:
             # A plant with no minimum has no solution at zero, so its line starts just above.
@@ -80,7 +80,7 @@ class Run:
         low[stands] = high[stands] = 0
         return None
 
-    def _table(self, dispatch: Callable[[], Schedule]) -> pd.DataFrame:
+    def _table(self, dispatch: Callable[[], Plan]) -> pd.DataFrame:
         import pandas as pd
 
         schedule = dispatch()

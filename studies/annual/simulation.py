@@ -21,7 +21,7 @@ from ..heat_following import minimum_load_of
 from ..result import Findings
 from .accounts import ENERGIES, UNITS, Tariff, totals
 from .conditions import Conditions, Hourly, availability_of, gather
-from .dispatch import Search, Store
+from .dispatch import SearchLimits, Store
 from .operation import Operation
 from .running import Run
 
@@ -95,7 +95,7 @@ def year(
     """
     optimise = chosen(("rule", "optimal"), dispatch, "dispatch") == "optimal"
     in_series = chosen(("series", "parallel"), boilers, "boilers") == "series"
-    search = Search(
+    search = SearchLimits(
         math.ceil(checked(horizon, "horizon", "h", low=1)),
         checked(gap, "gap", low=0, high=1),
         checked(time_limit, "time_limit", "s", low=0),

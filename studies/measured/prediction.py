@@ -27,7 +27,7 @@ def _argument(model: Model, name: str, curve: Curve) -> Expr:
 
 
 @dataclass(frozen=True)
-class Trial:
+class Candidate:
     """The plant with one set of values. `base` is the solution that each operating point is solved from."""
 
     base: Solution
@@ -100,19 +100,19 @@ class Predictor:
         at_design = with_inputs(at_design, through[1])
         self._design = _Slopes(at_design, *through, curves) if curves or not as_sized else None
 
-    def trial(self, values: np.ndarray) -> Trial:
+    def trial(self, values: np.ndarray) -> Candidate:
         design = self._view.design
         changed = specifications_for(self.fitted, values, design.specifications.given)
         curves = {name: spec for name, spec in changed.items() if isinstance(spec, Curve)}
         if not self.as_sized:
-            return Trial(self._plant.variant(changed).solve(), curves)
+            return Candidate(self._plant.variant(changed).solve(), curves)
         if curves:
             specifications = replace(design.specifications, given={**design.specifications.given, **curves})
             design = Point(design.model, specifications, design.vector, design.exact)
         numbers = {name: spec.value if isinstance(spec, Design) else spec for name, spec in changed.items()}
         numbers = {name: number for name, number in numbers.items() if name not in curves}
         inherited, freed = self._view.inherited(numbers, ())
-        return Trial(Solution(design, design, self._plant, inherited | numbers, freed), curves)
+        return Candidate(Solution(design, design, self._plant, inherited | numbers, freed), curves)
 
     def solve(self, base: Solution, row: np.ndarray) -> Solution:
         return base.off_design(dict(zip(self.inputs, row.tolist(), strict=True)), free=self.free, exact=False)
@@ -120,7 +120,7 @@ class Predictor:
     def predictions(self, point: Solution) -> list[float]:
         return SolutionView(point).point.evaluate(self.outputs)
 
-    def jacobians(self, trial: Trial, points: Sequence[Solution]) -> np.ndarray:
+    def jacobians(self, trial: Candidate, points: Sequence[Solution]) -> np.ndarray:
         """For each point, each output's derivative by each fitted number."""
         slopes = [CurveSlopes(curve) for curve in trial.curves.values()]
         relative = np.array([curve.relative for curve in trial.curves.values()], dtype=bool)
@@ -145,14 +145,16 @@ class Predictor:
             found.append(self._off_design.closed(table, d_inputs, steepness / reference, d_curves)[: len(self.outputs)])
         return np.array(found)
 
-    def _of_curves(self, trial: Trial, slopes: Sequence[CurveSlopes], x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _of_curves(
+        self, trial: Candidate, slopes: Sequence[CurveSlopes], x: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         steepness, by_fitted = np.zeros(len(slopes)), np.zeros((len(slopes), len(self.fitted)))
         for i, name in enumerate(trial.curves):
             steepness[i], by_numbers = slopes[i](float(x[i]))
             by_fitted[i] = [by_numbers[e.index] if e.quantity == name else 0.0 for e in self.fitted]
         return steepness, by_fitted
 
-    def calibrated(self, trial: Trial) -> tuple[Solution, Flowsheet]:
+    def calibrated(self, trial: Candidate) -> tuple[Solution, Flowsheet]:
         """The calibrated plant at its design inputs, and a flowsheet that has this point as its design."""
         if not self.as_sized:
             return trial.base, trial.base.plant

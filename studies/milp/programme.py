@@ -108,7 +108,7 @@ class Constraint:
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class ProvedOptimum:
     """A proved optimum. `optimum[expression]` is the value of any variables or expression, in their shape."""
 
     objective: float
@@ -145,7 +145,7 @@ class Programme:
     def require(self, *constraints: Constraint) -> None:
         self._constraints += constraints
 
-    def minimize(self, objective: Linear, *, time_limit: float = 60, gap: float = GAP) -> Optimum:
+    def minimize(self, objective: Linear, *, time_limit: float = 60, gap: float = GAP) -> ProvedOptimum:
         """The least sum of `objective`, proved to within the relative `gap`, in at most `time_limit` seconds."""
         total = objective.sum()
         # A last variable, held at one, carries the constant, so that the gap is relative to the whole objective.
@@ -168,7 +168,7 @@ class Programme:
         if np.any((rows < low - slack) | (rows > high + slack)):  # its presolve has been known to do this
             raise ConvergenceError(f"{self.name} was not solved. The optimum that HiGHS reports breaks a constraint.")
         x = np.clip(np.where(integer, np.round(found.x), found.x), *bounds) + 0.0
-        return Optimum(float(cost @ x), x)
+        return ProvedOptimum(float(cost @ x), x)
 
     def _rows(self, width: int) -> tuple[Any, np.ndarray, np.ndarray]:
         """The sparse matrix of all constraints, and each row's least and greatest value."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError, suggestion
 from ..arguments import checked
-from ..milp.programme import Linear, Optimum, Programme
+from ..milp.programme import Linear, Programme, ProvedOptimum
 from ..result import StudyResult
 from .heat_sources import HeatSource, HeatStore, InvestmentCost
 from .records import Periods, listed
@@ -205,7 +205,7 @@ class Supply:
         summary["store_kWh"] = float(best[self.level].max())
         return StudyResult("The cheapest heat supply", summary, self._tables(best), self.warnings)
 
-    def _tables(self, best: Optimum) -> dict[str, pd.DataFrame]:
+    def _tables(self, best: ProvedOptimum) -> dict[str, pd.DataFrame]:
         import pandas as pd
 
         rows = {}

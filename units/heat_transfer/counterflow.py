@@ -77,7 +77,7 @@ class Side:
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class ProfilePoint:
     position: Expr
     difference: Expr
     label: str = ""
@@ -96,8 +96,8 @@ class Zone(NamedTuple):
 class Counterflow:
     def __init__(self, hot: Side, cold: Side, sections: int = 1) -> None:
         self.hot, self.cold = hot, cold
-        self.cold_end = Point(wrap(0), hot.cold.T - cold.cold.T, "at the cold end")
-        self.hot_end = Point(wrap(1), hot.hot.T - cold.hot.T, "at the hot end")
+        self.cold_end = ProfilePoint(wrap(0), hot.cold.T - cold.cold.T, "at the cold end")
+        self.hot_end = ProfilePoint(wrap(1), hot.hot.T - cold.hot.T, "at the hot end")
         cooling = [boundary.cooling for boundary in phase_boundaries(hot.fluid, hot.hot.p)]
         heating = [boundary.heating for boundary in phase_boundaries(cold.fluid, cold.hot.p)]
         of_hot, of_cold = (
@@ -113,20 +113,20 @@ class Counterflow:
     def difference(self, position: Value) -> Expr:
         return self.hot.T(position) - self.cold.T(position)
 
-    def _point(self, position: Expr, label: str) -> Point:
+    def _point(self, position: Expr, label: str) -> ProfilePoint:
         """A boundary that is not reached comes to rest on an end, where it makes an empty zone."""
         within, beyond = inside(position, _SLIVER, 1 - _SLIVER), position > 0.5
-        return Point(
+        return ProfilePoint(
             where(within, position, where(beyond, 1, 0)),
             where(within, self.difference(position), where(beyond, self.hot_end.difference, self.cold_end.difference)),
             label,
         )
 
-    def _divided(self, a: Point, b: Point, sections: int) -> list[Point]:
+    def _divided(self, a: ProfilePoint, b: ProfilePoint, sections: int) -> list[ProfilePoint]:
         width = b.position - a.position
         filled = width > 0
         positions = [a.position + width * (i / sections) for i in range(1, sections)]
-        return [a, *(Point(at, where(filled, self.difference(at), a.difference)) for at in positions)]
+        return [a, *(ProfilePoint(at, where(filled, self.difference(at), a.difference)) for at in positions)]
 
     @cached_property
     def pinch(self) -> Expr:
@@ -137,7 +137,7 @@ class Counterflow:
     def _zones(self) -> list[Zone]:
         return [self._zone(a, b) for a, b in pairwise(self.points)]
 
-    def _zone(self, a: Point, b: Point) -> Zone:
+    def _zone(self, a: ProfilePoint, b: ProfilePoint) -> Zone:
         width = b.position - a.position
         filled = width > 0
 
@@ -179,7 +179,7 @@ class Counterflow:
         lowest = minimum(at_ends, self.difference(position(clip(vertex, 0, 4))))
         return where(filled, where(dips, lowest, at_ends), f[0])
 
-    def _sketch(self, a: Point, b: Point, position: Callable[[Value], Expr]) -> Callable[[Value], Expr]:
+    def _sketch(self, a: ProfilePoint, b: ProfilePoint, position: Callable[[Value], Expr]) -> Callable[[Value], Expr]:
         """The difference along a zone, for finding where it is lowest. A gas is smooth and costly, so it is a cubic."""
         sides = ((1, self.hot), (-1, self.cold))
 
@@ -236,13 +236,15 @@ def _log_mean(a: Expr, b: Expr, ln_a: Expr, ln_b: Expr) -> Expr:
     return where(abs(ln_ratio) > 0.005, (a - b) / ln_ratio, (a + b) / 6 + sqrt(a * b) * (2 / 3))
 
 
-def _merged(first: list[Point], second: list[Point]) -> list[Point]:
+def _merged(first: list[ProfilePoint], second: list[ProfilePoint]) -> list[ProfilePoint]:
     """Two lists that are in order as one, by a fixed pattern of swaps."""
     points = [*first, *second]
     for i in range(len(second)):
         for j in reversed(range(i, len(first) + i)):
             a, b = points[j], points[j + 1]
             swapped = a.position > b.position
-            points[j] = Point(where(swapped, b.position, a.position), where(swapped, b.difference, a.difference))
-            points[j + 1] = Point(where(swapped, a.position, b.position), where(swapped, a.difference, b.difference))
+            points[j] = ProfilePoint(where(swapped, b.position, a.position), where(swapped, b.difference, a.difference))
+            points[j + 1] = ProfilePoint(
+                where(swapped, a.position, b.position), where(swapped, a.difference, b.difference)
+            )
     return points

@@ -12,7 +12,7 @@ from ...properties.gases.gas import Gas
 from ...properties.gases.species import T_WATER, curve, water_vapour_enthalpy
 from ...properties.inside import mist_in
 from ...properties.sources.coolprop import HelmholtzFluid
-from ...properties.splines.sampled_fluid import tabulated
+from ...properties.splines.sampled_fluid import sampled
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, clip
 from ..parts.example import Example
@@ -134,7 +134,7 @@ class FlueGasCondenser(HeatExchanger):
     symbol = symbols.ROUND_SHELL
 
     hot_in, hot_out = Inlet(takes=Gas), Outlet(own_composition=True)
-    condensate = Outlet(side="condensate", makes=tabulated(HelmholtzFluid("Water", "Water")))
+    condensate = Outlet(side="condensate", makes=sampled(HelmholtzFluid("Water", "Water")))
     T_gas = Variable("temperature at which the gas and its condensate leave", "°C")
     sections = Option("parts into which each zone is divided", 4, range(1, 51))
 
