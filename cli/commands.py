@@ -26,7 +26,7 @@ _MOST_FAILURES = 20  # that are told one by one
 
 def cases(arguments: Namespace) -> int:
     for name, entry in CASES.items():
-        show(f"{name}: {entry.title}" + ". Variants can be joined with +" * entry.combinable)
+        show(f"{name}: {entry.title}" + (". Variants can be joined with +" if entry.combinable else ""))
         show(text.table(list(entry.variants.items()), (0, 1)) + "\n")
     show("Studies")
     show(text.table([(name, entry.title) for name, entry in STUDIES.items()], (0, 1)))
@@ -62,7 +62,7 @@ def run(arguments: Namespace) -> int:
     solution = reading.solution(arguments)
     if changes or arguments.free:
         solution = solution.off_design(reading.or_none(changes), free=arguments.free)
-    at = " at " * bool(changes) + ", ".join(f"{name} = {value}" for name, value in changes.items())
+    at = (" at " if changes else "") + ", ".join(f"{name} = {value}" for name, value in changes.items())
     _show_solution(arguments, "design point" if solution is solution.design else f"off-design{at}", solution)
     if arguments.save:
         save_solution(solution, arguments.save, overwrite=arguments.force)
@@ -84,7 +84,7 @@ def _show_points(arguments: Namespace, design: Solution, table: pd.DataFrame, in
         return ", ".join(f"{name} = {row[name]:g}" for name in inputs)
 
     failed = [f"no solution at {at(row)}. {row['reason']}" for row in rows if not row["converged"]]
-    more = [f"{len(failed) - _MOST_FAILURES:,} more points have no solution."] * (len(failed) > _MOST_FAILURES)
+    more = [f"{len(failed) - _MOST_FAILURES:,} more points have no solution."] if len(failed) > _MOST_FAILURES else []
     told = {_kind(message.partition(": ")[2]) for message in table.attrs["warnings"]}
     at_design = [f"At design: {message}" for message in design.design.warnings if _kind(message) not in told]
     tell("warning", [*at_design, *table.attrs["warnings"], *failed[:_MOST_FAILURES], *more])

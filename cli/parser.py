@@ -59,7 +59,7 @@ def _require_first(parser: ArgumentParser, namespace: Namespace, flag: str | Non
     """argparse would keep the last of two values, in silence."""
     seen = vars(namespace).setdefault("seen", set())
     if (flag, series) in seen:
-        joined = " Variants that combine are joined with +." * (flag == "--variant")
+        joined = " Variants that combine are joined with +." if flag == "--variant" else ""
         parser.error(f"{flag} is given twice. Give it once.{joined}")
     seen.add((flag, series))
 

@@ -115,7 +115,7 @@ def series(arguments: Namespace) -> dict[str, Any]:
                 ):
                     if options:
                         raise SpecificationError(f"{flag} {paths[0]} is one value, so it takes no option for reading.")
-                    found[name] = to_plant_units(paths[0], unit * (name != "prices"), flag)
+                    found[name] = to_plant_units(paths[0], (unit if name != "prices" else ""), flag)
                 else:
                     found[name] = read_series(paths, unit=unit, **options)
             except SpecificationError as error:

@@ -96,7 +96,7 @@ def _units(solution: Solution, units: Mapping[str, Any]) -> str:
             for quantity, variable, value in notable(unit, values)
         ]
         for i, line in enumerate(textwrap.wrap(", ".join(parts), 76)):
-            rows.append([name * (i == 0), type(unit).__name__ * (i == 0), line.replace("\0", " ")])
+            rows.append([(name if i == 0 else ""), (type(unit).__name__ if i == 0 else ""), line.replace("\0", " ")])
     return table(rows, (0, 1, 2))
 
 
@@ -137,7 +137,7 @@ def ledger(rows: Sequence[Mapping[str, Any]]) -> str:
 def _frame(frame: pd.DataFrame) -> str:
     headings, cells, words = written(frame.head(_MOST_ROWS))
     rows = [[about.label for about in headings], [about.unit for about in headings], *cells]
-    cut = f"\n  ... {len(frame):,} rows in all; --tables writes them." * (len(frame) > _MOST_ROWS)
+    cut = f"\n  ... {len(frame):,} rows in all; --tables writes them." if len(frame) > _MOST_ROWS else ""
     return table([row for row in rows if any(row)], [i for i, of_words in enumerate(words) if of_words]) + cut
 
 
@@ -145,7 +145,7 @@ def results(title: str, summary: Mapping[str, float], tables: Mapping[str, pd.Da
     heads = map(heading, summary)
     figures = [(h.label, rounded(value * h.scale), h.unit) for h, value in zip(heads, summary.values(), strict=True)]
     sections = [f"{name[:1].upper()}{name[1:]}\n{_frame(frame)}" for name, frame in tables.items() if len(frame)]
-    return "\n\n".join([title, *[f"Key figures\n{table(figures, (0, 2))}"] * bool(figures), *sections])
+    return "\n\n".join([title, *([f"Key figures\n{table(figures, (0, 2))}"] if figures else []), *sections])
 
 
 def optimum(best: Optimum) -> str:

@@ -55,7 +55,7 @@ def check_files(arguments: Namespace) -> None:
     if os.path.isfile(getattr(arguments, "plant", "")) and (not whole or holds_solution(arguments.plant)):
         inputs.add(os.path.realpath(arguments.plant))
     written = {"report": (".html", ".htm"), "tables": (".xlsx", ".csv"), "save": (".toml",)}
-    for option, endings in {**written, "file": (".json",) * (arguments.command == "fit")}.items():
+    for option, endings in {**written, "file": ((".json",) if arguments.command == "fit" else ())}.items():
         if (name := getattr(arguments, option, None)) is None:
             continue
         path, typed = Path(os.path.realpath(name)), name if option == "file" else f"--{option} {name}"

@@ -55,7 +55,7 @@ def ledger() -> str:
             f"## {name}",
             table(["Quantity", "Published", "Computed", "Tolerance", "Status", "Source", "Note"], lines),
         ]
-        parts += ["\n".join(f"{i}. {note}" for note, i in notes.items())] * bool(notes)
+        parts += ["\n".join(f"{i}. {note}" for note, i in notes.items())] if notes else []
     return "\n\n".join(parts)
 
 
@@ -129,7 +129,7 @@ def diphenyl() -> str:
 
 
 def port(one: Port) -> str:
-    return f"`{one.name}`" + f" (takes a `{one.kind.takes.__name__}`)" * (one.kind.takes is not Fluid)
+    return f"`{one.name}`" + (f" (takes a `{one.kind.takes.__name__}`)" if one.kind.takes is not Fluid else "")
 
 
 def traced_units() -> dict[type, units.Unit]:
@@ -153,8 +153,8 @@ def equation_list(kind: type, traced: dict[type, units.Unit]) -> list[str]:
             listed = [equation for equation in listed if equation not in inherited]
             parts.append(f"It has the equations of `{base.__name__}`{', and:' if listed else '.'}")
     width = max((len(label) for label, _ in listed), default=0)
-    return parts + ["\n".join(["```text", *(f"{label:{width}}  {text}" for label, text in listed), "```"])] * bool(
-        listed
+    return parts + (
+        ["\n".join(["```text", *(f"{label:{width}}  {text}" for label, text in listed), "```"])] if listed else []
     )
 
 
@@ -171,7 +171,7 @@ def unit_reference() -> str:
                 f"`{quantity}`",
                 variable.unit,
                 number(defaults.get(quantity)),
-                "sized" if isinstance(variable, units.Sized) else "sizing" * variable.sizing,
+                "sized" if isinstance(variable, units.Sized) else ("sizing" if variable.sizing else ""),
                 variable.description,
             )
             for quantity, variable in unit.variables().items()
@@ -179,7 +179,7 @@ def unit_reference() -> str:
         ]
         rows += [(f"`{key}`", "", f"`{o.default!r}`", "option", o.description) for key, o in options_of(kind).items()]
         parts += [f"## {name}", inspect.getdoc(kind) or "", f"Ports: {', '.join(map(port, ports_of(unit).values()))}."]
-        parts += [table(["Quantity", "Unit", "Default", "Role", "Meaning"], rows)] * bool(rows)
+        parts += [table(["Quantity", "Unit", "Default", "Role", "Meaning"], rows)] if rows else []
         parts += equation_list(kind, traced)
     return "\n\n".join(parts)
 
@@ -199,5 +199,5 @@ def filled(page: Path, skip: str = "") -> str:
 
 if __name__ == "__main__":
     for page in sorted((ROOT / "docs").rglob("*.md")):
-        page.write_text(filled(page, skip="ledger" * ("--quick" in sys.argv)), encoding="utf-8")
+        page.write_text(filled(page, skip=("ledger" if "--quick" in sys.argv else "")), encoding="utf-8")
     diagram(case("admont").solve()).save(ROOT / "docs" / "admont.svg")

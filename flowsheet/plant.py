@@ -224,5 +224,5 @@ def findings_table(solution: Optimum) -> pd.DataFrame:
 
 def _require_flag(value: Any, name: str) -> None:
     if not isinstance(value, int | np.bool_ | None):
-        way_out = " To change inputs first, use plant.variant({...})." * isinstance(value, Mapping)
+        way_out = " To change inputs first, use plant.variant({...})." if isinstance(value, Mapping) else ""
         raise SpecificationError(f"{name} is {value!r}. Give True or False.{way_out}")

@@ -120,7 +120,7 @@ def known_name(wanted: Fluid) -> str | None:
     if type(backend) is IncompressibleLiquid:
         return f"INCOMP::{backend.identifier}"
     if type(backend) is HelmholtzFluid:
-        return "HEOS::" * (backend.identifier in _OWN) + backend.identifier
+        return ("HEOS::" if backend.identifier in _OWN else "") + backend.identifier
     return None
 
 

@@ -118,7 +118,7 @@ def written(table: pd.DataFrame) -> tuple[list[Heading], list[tuple[str, ...]], 
         else:
             decimals = decimals_for(scaled, 3 if about.unit == "%" and not (abs(scaled) >= 100).any() else 4)
             dates = name == "year" and not decimals
-            columns.append([fixed(value, decimals).replace(",", "," * (not dates)) for value in scaled])
+            columns.append([fixed(value, decimals).replace(",", ("," if not dates else "")) for value in scaled])
     return headings, list(zip(*columns, strict=True)), words
 
 

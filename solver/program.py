@@ -192,12 +192,12 @@ def _indices(rows: Sequence[tuple[int, ...]], width: int) -> np.ndarray:
 
 def _in_order_of_use(instructions: np.ndarray, blocks: Sequence[tuple[int, ...]], tape: Tape) -> np.ndarray:
     """Number the values as a warm solve meets them. A plant too large for the cache then streams through memory."""
-    warm = instructions[:, 0] < op.SKIP_UNLESS
+    warm = ~np.isin(instructions[:, 0], op.STATEMENTS)
     for block in blocks:
         warm[block[layout.GUESSES] : block[layout.BODY]] = False
     rank = np.full(len(tape.nodes) + 1, len(instructions))
     rank[instructions[warm, 1]] = np.flatnonzero(warm)
-    rank[[node.slot for node in tape.nodes if node.op >= op.CONSTANT]] = -1
+    rank[[node.slot for node in tape.nodes if node.op in op.LEAVES]] = -1
     return np.argsort(np.argsort(rank, kind="stable")).astype(np.uint32)
 
 

@@ -41,7 +41,9 @@ class Schedule:
                 noted.update(node.slot for node in run)
                 continue
             (skip, condition), at = guards[0], len(self.code)
-            skippable = (len(run) > 1 or run[0].op > op.WHERE) and (condition in noted or condition in self.done)
+            skippable = (len(run) > 1 or run[0].op not in op.ARITHMETIC) and (
+                condition in noted or condition in self.done
+            )
             if skippable:
                 self.code.append((skip, 0, condition, condition, 0))
             self.write(run, noted, depth + 1)

@@ -55,7 +55,7 @@ def _is_input(plant: Flowsheet, name: str) -> bool:
 def freed_by_heat(plant: Flowsheet, curve: LoadCurve) -> list[str]:
     """The inputs that follow when the heat is given."""
     is_input = curve.quantity != "heat" and _is_input(plant, curve.quantity)
-    return [*curve.free, *[curve.quantity] * is_input]
+    return [*curve.free, *([curve.quantity] if is_input else [])]
 
 
 def freed_by_temperatures(plant: Flowsheet, network: Sequence[str]) -> list[str]:

@@ -58,4 +58,4 @@ class StudyResult(Findings):
     charts: Mapping[str, Callable[[], Figure]] = field(default_factory=dict)
 
     def _remarks(self) -> list[str]:
-        return [f"Tables: {', '.join(self.tables)}."] * bool(self.tables) + super()._remarks()
+        return ([f"Tables: {', '.join(self.tables)}."] if self.tables else []) + super()._remarks()

@@ -57,7 +57,7 @@ def screen(
                 variant = plant.variant({f"{name}.fluid": candidate for name in circuit})
                 best, figures, binding = _evaluated(variant, bounds, starts, problem)
             except StodolaError as error:
-                mistakes += [error] * isinstance(error, SpecificationError)
+                mistakes += [error] if isinstance(error, SpecificationError) else []
                 rows.append({"converged": False, "reason": str(error)})
             else:
                 named = [name for name in figures if name != "objective"]

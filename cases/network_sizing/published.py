@@ -121,7 +121,7 @@ def figures() -> Iterator[Figure]:
                     _tolerance(column, values[i]),
                     f"VTT Table {number}",
                     _cell(table, plant, column),
-                    _CALIBRATES.get(column, "") * (table == OLD),
+                    (_CALIBRATES.get(column, "") if table == OLD else ""),
                     _DIFFERS.get((plant, column)),
                 )
     yield from _findings()

@@ -46,7 +46,7 @@ def add_boiler(plant: Flowsheet, kind: str, T_furnace: float, T_live: float, T_s
         Furnace("furnace", 2 if in_bed else 1, kind=kind, air_ratio=AIR_RATIO, loss_fraction=LOSS_FRACTION)
     )
     zones: list[HeatExchanger] = [] if in_bed else [Superheater("superheater")]
-    zones += [Reheater("reheater")] * reheat + [Evaporator("evaporator")] * in_bed
+    zones += ([Reheater("reheater")] if reheat else []) + ([Evaporator("evaporator")] if in_bed else [])
     zones += [Economiser("economiser"), AirPreheater("air_preheater")]
     drum, attemperator = Drum("drum", circulation_ratio=CIRCULATION_RATIO), Attemperator("attemperator", T_max=T_live)
     for unit in (*zones, drum, attemperator, Splitter("spray_split", 2), Valve("feed_valve")):

@@ -66,7 +66,7 @@ class Change:
         self.heater = max(name for name in plant.graph if name.startswith("heater_")) if "preheat" in changes else ""
         self.extracts = bool({"reheat", "preheat"} & set(changes))
         self.exchangers = {
-            name: U_WATER for name in (self.heater, "upper_condenser" * ("two-stage" in changes)) if name
+            name: U_WATER for name in (self.heater, ("upper_condenser" if "two-stage" in changes else "")) if name
         }
         self.exchangers |= {"reheater": U_REHEATER} if "reheat" in changes else {}
 

@@ -168,7 +168,7 @@ def figures() -> Iterator[Figure]:
             yield _saving(plant, changes, saving, "VTT Table 12", reason)
         for name, value in zip(_MOST_MISS, ratios, strict=True):
             why = _why_total(changes) if name == "eta_total" else reason
-            sets = "the turbine's modules, through Table 10" * (changes == "base" and name != "eta_total")
+            sets = "the turbine's modules, through Table 10" if changes == "base" and name != "eta_total" else ""
             read, differs = _reader(plant, changes, _column(name)), Difference(why, _MOST_MISS[name])
             yield Figure(
                 "fixed", f"{plant} {changes}, {name}", value, TOLERANCES[name], "VTT Table 12", read, sets, differs

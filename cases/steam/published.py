@@ -79,7 +79,7 @@ _SECOND_HEATER = Difference(
 
 
 def figures(name: str) -> Iterator[Figure]:
-    heater = "the feed-water heater's pressure" * (name == "steam-14.7")
+    heater = "the feed-water heater's pressure" if name == "steam-14.7" else ""
     quantities = ("live.m", "power_net", "heat", "eta_el", "power_to_heat", "eta_total")
     calibrates = {"live.m": heater, **dict.fromkeys(("power_net", "eta_el", "power_to_heat"), _TURBINE)}
     for quantity, value in zip(quantities, TABLE_10[name], strict=True):
@@ -87,7 +87,7 @@ def figures(name: str) -> Iterator[Figure]:
         yield Figure("base", quantity, value, tolerance, "VTT Table 10", quantity, calibrates.get(quantity, ""))
     for variant, row in TABLE_11[name].items():
         for quantity, value in zip(("power_to_heat", "eta_el", "eta_total"), row, strict=True):
-            sets = calibrates.get(quantity, "") * (variant == "base")  # the same plant as in Table 10
+            sets = calibrates.get(quantity, "") if variant == "base" else ""  # the same plant as in Table 10
             differs = _difference(name, variant, quantity)
             yield Figure(variant, quantity, value, TOLERANCES[quantity], "VTT Table 11", quantity, sets, differs)
     if name in TABLE_5:

@@ -301,7 +301,7 @@ def _on_grid(
         clock = clock_of(times[known], (local - times)[known], None)
         if changes:
             days = " and ".join(written(day)[:10] for day in changes)
-            source = parts[0].source + " and the other files" * (len(parts) > 1)
+            source = parts[0].source + (" and the other files" if len(parts) > 1 else "")
             notes.append(f"{source}: the clocks changed on {days}. The series keeps to the clock of its first hour.")
     else:
         offset = _first_offset(parts[0])
@@ -369,4 +369,4 @@ def _in_all(count: int, what: str) -> str:
 
 
 def _length(minutes: int) -> str:
-    return f"{minutes:,} minutes" if minutes % HOUR else f"{minutes // HOUR:,} hour{'s' * (minutes > HOUR)}"
+    return f"{minutes:,} minutes" if minutes % HOUR else f"{minutes // HOUR:,} hour{'s' if minutes > HOUR else ''}"

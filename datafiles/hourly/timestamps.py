@@ -128,7 +128,9 @@ def _stamp(cell: str) -> Stamp | None:
     else:
         return None
     day = EPOCH + timedelta(minutes // DAY)
-    return Stamp(day.year, day.month, day.day, f"{minutes % DAY // HOUR}:{minutes % HOUR:02}{'Z' * (number > 3e8)}")
+    return Stamp(
+        day.year, day.month, day.day, f"{minutes % DAY // HOUR}:{minutes % HOUR:02}{'Z' if number > 3e8 else ''}"
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -64,7 +64,7 @@ class Model:
         return Check(
             abs(closure.gap) <= 0,
             f"The paths through {verbatim(owners)} form a loop, and what is given along it misses closing by "
-            f"{{gap:.4g}}{': ' * bool(given)}{given}. "
+            f"{{gap:.4g}}{': ' if given else ''}{given}. "
             f"Make the paths agree, or free one value by setting it to {freeing()}.",
             error=SpecificationError,
             gap=abs(closure.gap),

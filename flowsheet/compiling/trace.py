@@ -231,7 +231,7 @@ class Trace:
             if bounded and computed and not variable.may_be_undefined:
                 message = (
                     f"its {quantity} ({verbatim(variable.description)}) would be "
-                    f"{{value:.5g}}{' ' * bool(variable.unit)}"
+                    f"{{value:.5g}}{' ' if variable.unit else ''}"
                     f"{variable.unit}, and must be {valid_range(variable)}. Check what is given around it."
                 )
                 low = variable.low - 1e-4 * (variable.unit == "kW")  # streams that touch leave a trace of a duty

@@ -221,7 +221,9 @@ class _Builder:
             ports = ports_of(self.plant[name]).values()
             fitting = [port for port in ports if (port.is_outlet, port.is_shaft) == (outward, shaft)]
             if not fitting:
-                raise entry.error(f"'{name}' has no {what}{' to connect in this direction' * shaft}. Check the name.")
+                raise entry.error(
+                    f"'{name}' has no {what}{' to connect in this direction' if shaft else ''}. Check the name."
+                )
             if shaft and not outward:
                 return min(fitting, key=lambda port: Endpoint(name, port.name) in self.plant._taken)
             if len(fitting) > 1:
@@ -231,7 +233,7 @@ class _Builder:
             port = self.plant._port(name)
         if port.is_shaft != shaft:
             raise entry.error(
-                f"{port} is {'not ' * shaft}a shaft. Connect it under [{'streams' if shaft else 'shafts'}]."
+                f"{port} is {'not ' if shaft else ''}a shaft. Connect it under [{'streams' if shaft else 'shafts'}]."
             )
         return port
 
@@ -322,6 +324,6 @@ def _made(kind: type[Unit], *arguments: Any) -> Unit:
 def _unknown_key(unit: Unit, key: str) -> SpecificationError:
     kind = type(unit)
     valid = [*unit.variables(), *options_of(kind), *(["count"] if has_numbered_ports(kind) else [])]
-    on_stream = " Give a state or a fluid under [streams]." * (key in ("fluid", *STATE))
+    on_stream = " Give a state or a fluid under [streams]." if key in ("fluid", *STATE) else ""
     near = suggestion(key, (name for name in valid if not name.startswith("_"))) or "It takes only its type."
     return SpecificationError(f"This {kind.__name__} has no key '{key}'. {near}{on_stream}")

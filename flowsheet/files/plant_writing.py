@@ -164,7 +164,7 @@ def _specs(specs: Mapping[str, Spec], variables: Mapping[str, Variable], explain
 
 
 def _spec(spec: Spec, variable: Variable, explained: bool) -> Remarked:
-    remarks, unit = [variable.description] * explained, variable.unit
+    remarks, unit = ([variable.description] if explained else []), variable.unit
     value: Any = FREE
     if isinstance(spec, Curve):
         value = {"points": spec.points} if spec.points else {"polynomial": spec.polynomial}
@@ -176,7 +176,7 @@ def _spec(spec: Spec, variable: Variable, explained: bool) -> Remarked:
         value = with_unit(spec.value if isinstance(spec, Design) else spec, unit)
         unit = "" if isinstance(value, str) else unit
         value = {"design": value} if isinstance(spec, Design) else value
-    return Remarked(value, ", ".join(remarks + [unit] * bool(unit and spec is not None)))
+    return Remarked(value, ", ".join(remarks + ([unit] if unit and spec is not None else [])))
 
 
 def _require_same(original: Flowsheet, loaded: Flowsheet) -> None:

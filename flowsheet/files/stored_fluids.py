@@ -158,7 +158,7 @@ class FluidWriter:
         taken = {folded(name) for name in (*self._names.values(), REMOVE)}
         for key, fluid in distinct.items():
             if key not in self._names:
-                labels = (fluid.name + f" {number}" * (number > 1) for number in count(1))
+                labels = (fluid.name + (f" {number}" if number > 1 else "") for number in count(1))
                 label = self._names[key] = next(label for label in labels if folded(label) not in taken)
                 taken.add(folded(label))
                 kind, content = self._described(fluid)

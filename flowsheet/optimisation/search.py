@@ -203,7 +203,7 @@ class Search:
                 jac=lambda x: table(x)[0, 1:].copy(),
                 method="SLSQP",
                 bounds=list(zip(box.coordinates(box.low), box.coordinates(box.high), strict=True)),
-                constraints=limits * bool(len(kept)),
+                constraints=(limits if len(kept) else []),
                 options={"ftol": 1e-9, "maxiter": 60},
             )
         best = (self._best.values[0] - origin[0]) / scales[0]
@@ -261,11 +261,13 @@ class Search:
         for limit, margin in worst.items():
             bound, label = limit.bound or 0, self.trials.stations[limit.station].label
             value, side = (bound - margin, "at most") if limit.is_high else (bound + margin, "at least")
-            missed_limits.append(f"{limit.name}{f' at {label}' * bool(label)} is {value:.6g}, not {side} {bound:g}")
+            missed_limits.append(
+                f"{limit.name}{(f' at {label}' if label else '')} is {value:.6g}, not {side} {bound:g}"
+            )
         at = ", ".join(f"{n} = {v:.6g}" for n, v in zip(self.box.names, closest.inputs, strict=True))
         others = [limit.name for limit in self.binding(closest) if limit not in worst]
         return InfeasibleError(
             f"No design was found that meets the constraints. The closest has {at}, where {'; '.join(missed_limits)}."
-            + f" It is also at the limit of {', '.join(dict.fromkeys(others))}." * bool(others)
+            + (f" It is also at the limit of {', '.join(dict.fromkeys(others))}." if others else "")
             + " Loosen those constraints, or widen the bounds."
         )

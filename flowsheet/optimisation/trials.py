@@ -118,7 +118,7 @@ class Trials:
         self._sizes = list(dict.fromkeys(name for names in self._passed for name in names))
         for i, station in enumerate(self.stations):
             expressions = [self._objectives[i], *(m for x in self.limits if x.station == i for m in x.margins)]
-            expressions += [design.trace.expression(name) for name in self._sizes] * (i == 0)
+            expressions += [design.trace.expression(name) for name in self._sizes] if i == 0 else []
             self._derivatives.append(Derivatives(station.model, expressions, self._inputs[i].tolist()))
 
     def learn(self, unsolved: UnsolvedError) -> bool:

@@ -60,7 +60,7 @@ def _too_many(model: Model, part: Overdetermined, defaulted: frozenset[str], cha
     typed = [name for name in names if name not in defaulted and name not in sized]
     typed.sort(key=lambda name: (name not in changed, isinstance(variables[name], Parameter)))
     parts = [_listed(typed)] if typed else []
-    parts += [f"the sizes {_listed(sized, 8)}"] * bool(sized)
+    parts += [f"the sizes {_listed(sized, 8)}"] if sized else []
     parts += [
         f"the defaults {_listed(sorted(defaults, key=lambda n: n.rpartition('.')[0] not in model.layout.units), 8)}"
         for defaults in [[n for n in names if n in defaulted]]
@@ -102,8 +102,10 @@ def _too_few(model: Model, part: Underdetermined) -> str:
 
     some = "one" if part.missing == 1 else part.missing
     where, verb = ("Off-design there is", "Free less, or give") if model.mode.off_design else ("There is", "Give")
-    instead = " A stream's h, x, superheat or subcooling serves as well as its T." * any(
-        n.endswith(".T") for n in names
+    instead = (
+        " A stream's h, x, superheat or subcooling serves as well as its T."
+        if (any(n.endswith(".T") for n in names))
+        else ""
     )
     return (
         f"{where} {_count(part.missing)} too few. {verb} {some} of: {_listed(sorted(names, key=usual_first))}.{instead}"
@@ -149,7 +151,7 @@ def _failure(model: Model, outcome: Outcome, changes: Mapping[str, tuple[float, 
     if outcome.condition is not None:
         check = model.conditions[outcome.condition]
         error: StodolaError = check.item.error(
-            progress + "Just beyond, " * bool(progress) + model.explain(check, outcome.values)
+            progress + ("Just beyond, " if progress else "") + model.explain(check, outcome.values)
         )
         if isinstance(error, PropertyRangeError):
             error.bad_input = model.system.margins[outcome.condition].reads <= model.structure.given

@@ -46,6 +46,6 @@ class SweepWarnings:
         told = []
         for _, kind in sorted(self._kinds.items()):
             at = ", ".join(f"{name} = {column[kind.first]:g}" for name, column in columns.items())
-            others = f" and {kind.points - 1:,} more point{'s' * (kind.points > 2)}" * (kind.points > 1)
+            others = f" and {kind.points - 1:,} more point{'s' if kind.points > 2 else ''}" if kind.points > 1 else ""
             told.append(f"At {at}{others}: {kind.message}")
         return told

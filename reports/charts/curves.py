@@ -39,7 +39,7 @@ def curve_chart(table: pd.DataFrame, *, x: str | None = None, outputs: str | Ite
     for axes, names in zip(grid.flat, panels, strict=False):
         headings = [heading(name, units) for name in names]
         for name, about in zip(names, headings, strict=True):
-            values, marker = _column(table, name)[order] * about.scale, "o" * (len(table) <= _MOST_MARKERS)
+            values, marker = _column(table, name)[order] * about.scale, ("o" if len(table) <= _MOST_MARKERS else "")
             axes.plot(
                 along, values, color=_COLOURS.get(name, BLUE), marker=marker, markersize=3, label=plain(about.label)
             )
@@ -121,7 +121,7 @@ def _filled(axes: Axes, x: np.ndarray, y: np.ndarray, z: np.ndarray, label: str,
     low, high, known = np.nanmin(z), np.nanmax(z), np.isfinite(z)
     levels = MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
     colours, norm = ("RdBu", CenteredNorm(0, 1.2 * np.abs(levels).max())) if low < 0 else ("Blues", None)
-    filled = axes.contourf(xs, ys, grid, levels=levels, cmap=colours + "_r" * (best == "lowest"), norm=norm)
+    filled = axes.contourf(xs, ys, grid, levels=levels, cmap=colours + ("_r" if best == "lowest" else ""), norm=norm)
     if low < 0 < high:
         axes.contour(xs, ys, grid, levels=[0], colors=INK, linewidths=1)
         axes.plot([], [], color=INK, linewidth=1, label="Zero")

@@ -40,7 +40,7 @@ def sankey_chart(solution: Solution) -> Figure:
     labels = {
         node: [
             *textwrap.wrap(node.label, 30 if node in ends else 15, max_lines=4, placeholder="…"),
-            f"{rounded(size[node], 3)} kW" + f", {100 * size[node] / whole:.1f} %" * (node in ends),
+            f"{rounded(size[node], 3)} kW" + (f", {100 * size[node] / whole:.1f} %" if node in ends else ""),
         ]
         for node in flows
     }

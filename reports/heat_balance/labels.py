@@ -97,7 +97,7 @@ def arrange(labels: Sequence[Label], drawing: Drawing, again: bool = False) -> b
     for label in labels:
         owner = label.owner
         found = _around(drawing.box(owner), label) if isinstance(owner, str) else _along(drawing.paths[owner], label)
-        places = np.array(found + [(label.x, label.y, 60, label.piece)] * again).reshape(-1, 4)
+        places = np.array(found + ([(label.x, label.y, 60, label.piece)] if again else [])).reshape(-1, 4)
         boxes = np.c_[places[:, :2], places[:, :2] + (label.width, label.height)]
         gaps = _gaps(boxes, fixed)
         foreign = [owner not in owners for _, owners in things]

@@ -81,7 +81,7 @@ def diagram(plant: Solution | Flowsheet) -> Svg:
 
     of_stream = media(flowsheet, values)
     of_line = {line: SHAFT if line.is_shaft else of_stream[line.name] for line in lines}
-    title = flowsheet.name + ", off-design" * (solution is not None and solution.design is not solution)
+    title = flowsheet.name + (", off-design" if solution is not None and solution.design is not solution else "")
     return _sheet(flowsheet, title, values, drawing, notes, of_line)
 
 

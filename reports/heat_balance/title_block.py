@@ -53,7 +53,7 @@ def _figures(parts: list[str], x: float, top: float, words: Mapping[str, str], v
     for i, name in enumerate(words):
         y = top + _LINE * (i + 0.5)
         parts += [text(x, y, words[name], NUMBER), number(edge, y, name, values, "", "end", font_weight="bold")]
-        parts += [text(edge + 4, y, units[name], NUMBER)] * bool(units[name])
+        parts += [text(edge + 4, y, units[name], NUMBER)] if units[name] else []
     return edge + 4 + round(max(text_width(unit, NUMBER) for unit in units.values()))
 
 

@@ -22,8 +22,8 @@ def sheet_figure(picture: Svg) -> str:
     root = ElementTree.fromstring(str(picture))
     width, height = float(root.attrib["width"]), float(root.attrib["height"])
     sheet = str(picture).replace("<svg ", '<svg id="sheet" ', 1)
-    kind = "diagram" + " wide" * (width > _UPRIGHT)
-    whole = _FIT * (width > _COLUMN) + f'<figure class="{kind}" style="--width:{width:g}px">{sheet}</figure>'
+    kind = "diagram" + (" wide" if width > _UPRIGHT else "")
+    whole = (_FIT if width > _COLUMN else "") + f'<figure class="{kind}" style="--width:{width:g}px">{sheet}</figure>'
     views = list(product(_spans(height, _PAPER[1]), _spans(width, _PAPER[0])))
     parts = [
         f'<figure class="part"><svg viewBox="{x} {y} {w} {h}"><svg x="{x}" y="{y}" width="{w}" height="{h}">'
@@ -31,7 +31,7 @@ def sheet_figure(picture: Svg) -> str:
         f"{tag('figcaption', f'Part {i} of {len(views)}, enlarged')}</figure>"
         for i, ((y, h), (x, w)) in enumerate(views, 1)
     ]
-    return whole + "".join(parts) * (len(parts) > 1)
+    return whole + ("".join(parts) if len(parts) > 1 else "")
 
 
 def _spans(length: float, most: int) -> list[tuple[int, int]]:

@@ -23,7 +23,7 @@ _STREAM_DECIMALS = {"m": None, "p": None, "T": 1, "h": 1, "s": 3, "x": 3}  # Non
 
 
 def tag(name: str, text: object, css: str = "") -> str:
-    return f"<{name}{f' class={css!r}' * bool(css)}>{escape(str(text))}</{name}>"
+    return f"<{name}{(f' class={css!r}' if css else '')}>{escape(str(text))}</{name}>"
 
 
 def inline_svg(figure: Figure, prefix: str, description: str) -> str:
@@ -56,19 +56,19 @@ def key_figures(summary: Mapping[str, Any]) -> str:
             value = fixed(scaled, 1) if about.unit == "%" else rounded(scaled)
         shown = f'<span data-figure="{escape(str(name))}">{escape(str(value))}</span> {tag("small", about.unit)}'
         cards.append(f"<div>{tag('dt', about.label)}<dd>{shown}</dd></div>")
-    return f'<dl class="figures">{"".join(cards)}</dl>' * bool(cards)
+    return f'<dl class="figures">{"".join(cards)}</dl>' if cards else ""
 
 
 def messages(texts: Iterable[str], css: str) -> str:
     items = "".join(tag("li", text) for text in texts)
-    return f'<ul class="{css}">{items}</ul>' * bool(items)
+    return f'<ul class="{css}">{items}</ul>' if items else ""
 
 
 def grid(headings: Sequence[Heading], rows: Iterable[Sequence[str]], words: Sequence[bool]) -> str:
     """Columns that hold `words` are set flush left, and numbers flush right."""
-    styles = [" class='words'" * of_words for of_words in words]
+    styles = [(" class='words'" if of_words else "") for of_words in words]
     head = "".join(
-        f"<th{style}>{escape(about.label)}{tag('small', about.unit) * bool(about.unit)}</th>"
+        f"<th{style}>{escape(about.label)}{(tag('small', about.unit) if about.unit else '')}</th>"
         for about, style in zip(headings, styles, strict=True)
     )
     body = "\n".join(
@@ -85,7 +85,7 @@ def _cell(text: str) -> str:
 
 def frame(table: pd.DataFrame) -> str:
     headings, cells, words = written(table.head(MOST_ROWS))
-    cut = tag("p", f"The first {MOST_ROWS:,} of {len(table):,} rows.", "note") * (len(table) > MOST_ROWS)
+    cut = tag("p", f"The first {MOST_ROWS:,} of {len(table):,} rows.", "note") if len(table) > MOST_ROWS else ""
     return grid(headings, cells, words) + cut
 
 

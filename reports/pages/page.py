@@ -57,7 +57,7 @@ class Page:
             with warnings.catch_warnings():  # the browser has fonts for the letters that matplotlib lacks
                 warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
                 picture = inline_svg(draw(), f"chart{self._charts}", what)
-            return f"<figure>{picture}{tag('figcaption', caption) * bool(caption)}</figure>"
+            return f"<figure>{picture}{(tag('figcaption', caption) if caption else '')}</figure>"
 
         return self.attempt(what, make)
 
@@ -87,7 +87,7 @@ class Page:
 <style>{_asset("report.css")}</style>
 </head>
 <body>
-<header>{tag("h1", self._title)}{tag("p", self._subtitle) * bool(self._subtitle)}<nav>{links}</nav></header>
+<header>{tag("h1", self._title)}{(tag("p", self._subtitle) if self._subtitle else "")}<nav>{links}</nav></header>
 <main>
 {messages(self.faults, "faults")}{control}
 {sections}

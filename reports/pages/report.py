@@ -90,7 +90,11 @@ def _of_curve(design: Solution, table: pd.DataFrame, title: str | None) -> Page:
     page.add("Warnings", messages(stops.warnings(), "warnings"))
     curves = stops.curves()
     charts = [page.chart("Curves", partial(curve_chart, rows), caption) for caption, rows in curves[:_MOST_CURVES]]
-    cut = tag("p", f"The first {_MOST_CURVES} of {len(curves)} sets of curves.", "note") * (len(curves) > len(charts))
+    cut = (
+        tag("p", f"The first {_MOST_CURVES} of {len(curves)} sets of curves.", "note")
+        if len(curves) > len(charts)
+        else ""
+    )
     page.add("Curves", *charts, cut, frame(table.drop(columns=["converged", "reason"])))
     page.add("Streams", stops.each(stream_table))
     page.add("Units", stops.each(unit_table))
@@ -119,7 +123,7 @@ def _add_charts(page: Page, solution: Solution, where: str = "") -> None:
         page.add(
             f"Exchangers{where}",
             f'<div class="several">{"".join(charts)}</div>',
-            tag("p", cut, "note") * (len(names) > len(charts)),
+            (tag("p", cut, "note") if len(names) > len(charts) else ""),
         )
     page.add(f"Exergy{where}", page.attempt("Exergy", partial(_exergy, page, solution)))
 
@@ -134,7 +138,7 @@ def _exergy(page: Page, solution: Solution) -> str:
     return (
         messages([warning for warning in result.warnings if warning not in known], "warnings")
         + page.chart("Exergy", partial(exergy_chart, result), result.title)
-        + frame(units.sort_values("destruction_kW", ascending=False)) * (not units.empty)
+        + (frame(units.sort_values("destruction_kW", ascending=False)) if not units.empty else "")
     )
 
 

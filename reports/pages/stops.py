@@ -80,7 +80,7 @@ class Stops:
         """A copy of one part of the page for each stop, from its solution or its reason. All but one are hidden."""
         failed = failed or (lambda _: tag("p", "No solution here.", "note"))
         return "\n".join(
-            f'<div data-point="{i}"{" hidden" * (i != self._first)}>'
+            f'<div data-point="{i}"{(" hidden" if i != self._first else "")}>'
             f"{failed(point) if isinstance(point, str) else solved(point)}</div>"
             for i, point in enumerate(self._points)
         )
@@ -100,7 +100,7 @@ class Stops:
                 owner, _, text = message.partition(":")
                 found[owner, re.sub(r"[-\d.e+]*\d", "", text)].append((place, label, message))
         return [
-            f"At {place}: {message}" + f" Likewise at {'; '.join(at for _, at, _ in others)}." * bool(others)
+            f"At {place}: {message}" + (f" Likewise at {'; '.join(at for _, at, _ in others)}." if others else "")
             for (place, _, message), *others in found.values()
         ]
 

@@ -83,7 +83,7 @@ def cone(roots: Iterable[Node], *done: Container[int]) -> list[Node]:
     stack = list(roots)
     while stack:
         node = stack.pop()
-        if node.op >= op.CONSTANT or node.slot in found:
+        if node.op in op.LEAVES or node.slot in found:
             continue
         for slots in done:
             if node.slot in slots:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .evaluate import NO_DRAW, WITH_PARTIALS, differentiate, run
+from .evaluate import NO_DRAW, VALUES_ONLY, WITH_PARTIALS, differentiate, run
 from .jit import EntryPoint, compiled, index, inlined
 from .layout import (
     BODY,
@@ -49,7 +49,7 @@ def _finish(code: Code, work: Work, block: int, flags: int) -> int:
     if flags & UNSOLVED:
         work.report[FAILED_BLOCK] = block
         return flags
-    return flags | run(code, work, code.blocks[block, TAIL], code.blocks[block, END], NO_DRAW)
+    return flags | run(code, work, code.blocks[block, TAIL], code.blocks[block, END], NO_DRAW, VALUES_ONLY)
 
 
 @compiled
@@ -62,7 +62,7 @@ def _solve_cold(code: Code, work: Work, block: int, seed: int) -> int:
     for turn in range(_ATTEMPTS + 1):
         attempt = turn if turn < _ATTEMPTS else best
         work.report[FAILED_CHECK] = work.report[FAILED_BLOCK] = -1
-        run(code, work, code.blocks[block, GUESSES], code.blocks[block, BODY], seed * _ATTEMPTS + attempt)
+        run(code, work, code.blocks[block, GUESSES], code.blocks[block, BODY], seed * _ATTEMPTS + attempt, VALUES_ONLY)
         flags = _finish(code, work, block, newton(code, work, block, attempt % 3 != 2, _COLD_ITERATIONS))
         if flags <= OFF_TABLE:
             break
@@ -188,7 +188,7 @@ def kernel(
         if task in (COLD, WARM):
             flags = _solve(code, work, seed if task == COLD else _NOT_COLD)
         elif task == LINEARISE:
-            flags = run(code, work, code.blocks[0, TAIL], code.blocks[1, TAIL], WITH_PARTIALS)
+            flags = run(code, work, code.blocks[0, TAIL], code.blocks[1, TAIL], NO_DRAW, WITH_PARTIALS)
             differentiate(code, work, code.blocks[1, FIRST], code.blocks[1, SIZE])
         else:
             refused = UNSOLVED | VIOLATED if task == CONTINUE else UNSOLVED

@@ -26,7 +26,8 @@ from .layout import (
 )
 from .lookup import curve, surface
 
-NO_DRAW, WITH_PARTIALS = index(0), index(-1)
+NO_DRAW = index(0)
+VALUES_ONLY, WITH_PARTIALS = index(0), index(1)
 
 
 @inlined
@@ -48,7 +49,7 @@ def _elementary(operation: int, a: float, b: float) -> tuple[float, float, float
         return abs(a), math.copysign(1.0, a), 0.0
     if operation == op.POW:
         value = a**b
-        return value, b * value / a if a != 0 else 1.0 * (b == 1), value * math.log(a) if a > 0 else 0.0
+        return value, b * value / a if a != 0 else (1.0 if b == 1 else 0.0), value * math.log(a) if a > 0 else 0.0
     value = math.sqrt(a) if operation == op.SQRT else math.copysign(math.sqrt(abs(a)), a)
     return value, 0.5 / max(abs(value), 1e-10), 0.0
 
@@ -59,7 +60,7 @@ def _slope_by_trial(instructions: np.ndarray, partials: np.ndarray, slopes: np.n
     slopes[instructions[at, 3]] = 1.0
     for k in range(start, at):
         operation, node, a, b = instructions[k, 0], instructions[k, 1], instructions[k, 2], instructions[k, 3]
-        if operation < op.DRAW and operation != op.TRIAL:
+        if operation not in op.STATEMENTS and operation not in (op.TRIAL, op.DRAW):
             total = 0.0
             if partials[node, 0] != 0 and slopes[a] != 0:
                 total += partials[node, 0] * slopes[a]
@@ -73,11 +74,11 @@ def _slope_by_trial(instructions: np.ndarray, partials: np.ndarray, slopes: np.n
 
 
 @compiled
-def run(code: Code, work: Work, start: int, end: int, attempt: int) -> int:
+def run(code: Code, work: Work, start: int, end: int, attempt: int, partials_too: int) -> int:
     """Execute instructions `start` to `end`, and return the flags that they raise.
 
-    `attempt` numbers a cold start, or is WITH_PARTIALS. Not keeping the partial derivatives otherwise halves the
-    memory that a large plant goes through.
+    `attempt` numbers a cold start. Keeping the partial derivatives only where they are needed halves the memory that a
+    large plant goes through.
     """
     instructions, values, partials = code.instructions, work.values, work.partials
     flags, rounds, loops = 0, 0, 0
@@ -102,11 +103,11 @@ def run(code: Code, work: Work, start: int, end: int, attempt: int) -> int:
             value, by_a, by_b = (b, 0.0, 1.0) if b > a or b != b else (a, 1.0, 0.0)
         elif operation == op.WHERE:
             value, by_a, by_b = (a, 1.0, 0.0) if values[c] > 0 else (b, 0.0, 1.0)
-        elif operation <= op.ABS:
+        elif operation in op.ELEMENTARY:
             value, by_a, by_b = _elementary(operation, a, b)
-        elif operation <= op.SURFACE_INVERSE:
+        elif operation in op.LOOKUPS:
             table, sites, tangents = floats_at(code.tables[c]), work.sites, work.tangents
-            if operation <= op.CURVE_INVERSE:
+            if operation in (op.CURVE, op.CURVE_INVERSE):
                 found = curve(table, a, operation == op.CURVE_INVERSE, index(sites[c, 0]))
             else:
                 found = surface(table, a, b, operation == op.SURFACE_INVERSE, index(sites[c, 0]), index(sites[c, 1]))
@@ -140,7 +141,7 @@ def run(code: Code, work: Work, start: int, end: int, attempt: int) -> int:
             loops -= 1
         elif operation == op.DRAW:
             value, by_a, by_b = _draw(node, attempt), 0.0, 0.0
-        elif operation <= op.SKIP_IF:
+        elif operation in (op.SKIP_UNLESS, op.SKIP_IF):
             if (a > 0) == (operation == op.SKIP_IF):
                 following = index(c)
             continue
@@ -157,7 +158,7 @@ def run(code: Code, work: Work, start: int, end: int, attempt: int) -> int:
                 return flags | UNDEFINED
             continue
         values[node] = value
-        if attempt == WITH_PARTIALS or loops > 0:
+        if partials_too or loops > 0:
             partials[node, 0] = by_a
             partials[node, 1] = by_b
     return flags

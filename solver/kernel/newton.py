@@ -2,7 +2,7 @@
 
 import math
 
-from .evaluate import WITH_PARTIALS, differentiate, run
+from .evaluate import NO_DRAW, WITH_PARTIALS, differentiate, run
 from .jit import compiled, inlined
 from .layout import BODY, DIVERGED, FIRST, FLOOR, HARD_LOW, HIGH, LOW, SINGULAR, SIZE, TAIL, Code, Work
 from .sparse import OUT_OF_ROOM, factorise, solve
@@ -74,7 +74,7 @@ def newton(code: Code, work: Work, block: int, bounded: bool, iterations: int) -
     body, tail = code.blocks[block, BODY], code.blocks[block, TAIL]
     first, size = code.blocks[block, FIRST], code.blocks[block, SIZE]
     vectors, tolerance = work.vectors, TOLERANCE * math.sqrt(size)
-    flags = run(code, work, body, tail, WITH_PARTIALS)
+    flags = run(code, work, body, tail, NO_DRAW, WITH_PARTIALS)
     forced = 0
     for _ in range(iterations):
         differentiate(code, work, first, size)
@@ -99,7 +99,7 @@ def newton(code: Code, work: Work, block: int, bounded: bool, iterations: int) -
         damping = 1.0
         while True:
             _move(code, work, first, size, damping, bounded)
-            flags = run(code, work, body, tail, WITH_PARTIALS)
+            flags = run(code, work, body, tail, NO_DRAW, WITH_PARTIALS)
             trial = _measure(code, work, first, size)
             # After a long step the scales are out of date, and the next iteration has to confirm the result.
             near = not dependent and length < 0.1
@@ -117,6 +117,6 @@ def newton(code: Code, work: Work, block: int, bounded: bool, iterations: int) -
                 if forced > _FORCED_STEPS:
                     return DIVERGED
                 _move(code, work, first, size, 0.1, bounded)
-                flags = run(code, work, body, tail, WITH_PARTIALS)
+                flags = run(code, work, body, tail, NO_DRAW, WITH_PARTIALS)
                 break
     return DIVERGED

@@ -85,7 +85,7 @@ def gather(
 
 def _refuse(wrong: np.ndarray, time: pd.DatetimeIndex, fault: str, way_out: str) -> None:
     if wrong.any():
-        others = f", and in {wrong.sum() - 1:,} more hours" * int(wrong.sum() > 1)
+        others = f", and in {wrong.sum() - 1:,} more hours" if wrong.sum() > 1 else ""
         raise SpecificationError(f"{fault} at {time[wrong.argmax()]:%Y-%m-%d %H:%M}{others}. {way_out}")
 
 
@@ -216,8 +216,8 @@ def _aligned(values: Any, name: str, time: pd.DatetimeIndex, leader: str, warnin
     warnings.append(
         f"The {name} series runs from {span}, but the {leader} series starts on {time[0]:%Y-%m-%d}. They are matched "
         "by day and hour, so their weekdays and their weather differ."
-        + " 29 February repeats the day before." * bool(borrowed.any())
-        + " Its 29 February is left out." * bool(dropped)
+        + (" 29 February repeats the day before." if borrowed.any() else "")
+        + (" Its 29 February is left out." if dropped else "")
     )
     return matched
 

@@ -241,7 +241,9 @@ def _predicted(predictor: Predictor, base: Solution, data: Data) -> tuple[np.nda
 
 def _left_out(data: Data, failures: Mapping[int, StodolaError], of: str = "") -> list[str]:
     listed = [f"{data.label.capitalize()} {data.labels[i]}{of} is left out. {error}" for i, error in failures.items()]
-    return listed[:5] + [f"So are {len(listed) - 5} more, which the residuals show as empty."] * (len(listed) > 5)
+    return listed[:5] + (
+        [f"So are {len(listed) - 5} more, which the residuals show as empty."] if len(listed) > 5 else []
+    )
 
 
 def _errors(predictor: Predictor, data: Data, after: np.ndarray, before: np.ndarray | None = None) -> pd.DataFrame:

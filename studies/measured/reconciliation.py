@@ -332,7 +332,11 @@ def _verdict(
             yield f"{lead} one of {names}. The balances cannot tell them apart; check each, or add a sensor."
             continue
         amount = f"{abs(row['likely_error']):.3g} {row['unit'].replace('°C', 'K')}".strip()
-        error = f", which reads about {amount} too {'high' if row['likely_error'] > 0 else 'low'}" * (len(faults) == 1)
+        error = (
+            f", which reads about {amount} too {'high' if row['likely_error'] > 0 else 'low'}"
+            if len(faults) == 1
+            else ""
+        )
         yield f"{lead} {group[0].name}{error}. Check it, and reconcile again with it in exclude."
     if len(faults) > 1:
         yield "Several faults at once may also mean that an assumed value or the flowsheet is wrong."

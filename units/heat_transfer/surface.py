@@ -105,8 +105,10 @@ class Surface(Unit):
         def crossing(pinch: float, **differences: float) -> str:
             worst, label = min(zip(differences.values(), labels, strict=True), key=lambda pair: round(pair[0], 6))
             if pinch < worst - 0.05 or worst >= 0:
-                finer = f" If it is sized, give it sections={self._finer} as well." * (
-                    worst >= 0 and not self.allow_crossing
+                finer = (
+                    f" If it is sized, give it sections={self._finer} as well."
+                    if worst >= 0 and not self.allow_crossing
+                    else ""
                 )
                 return f"the temperatures cross by {-pinch:.3g} K inside a zone. {way_out}{finer}"
             return f"the temperatures cross by {-pinch:.3g} K {label}. {way_out}"
