@@ -1,5 +1,8 @@
 """What is done with a plant: years, economics, screening, calibration, reconciliation and exergy."""
 
+from importlib import import_module
+from typing import Any
+
 from ..datafiles.hourly.series import read_series
 from .annual.simulation import Year, year
 from .economics import Grant, Premium, annuity_factor, appraise, levelised_cost
@@ -8,10 +11,6 @@ from .measured.reconciliation import Reconciliation, reconcile
 from .result import StudyResult
 from .screening import screen
 from .second_law.plant_balance import exergy
-from .sizing.cogeneration import CogenerationPrices, size_cogeneration
-from .sizing.district import CustomerGroup, plan_district
-from .sizing.duration import raiss_periods
-from .sizing.heat_network import HeatNetwork, PipePair, Substation
 from .sizing.heat_sources import HeatSource, HeatStore, InvestmentCost, PartLoadPoints
 from .sizing.supply import size_supply
 from .solar.field import solar_year
@@ -49,3 +48,26 @@ __all__ = [
     "solar_year",
     "year",
 ]
+
+
+# Released from here, but each serves one publication and stands beside its case. Nothing in the project asks here.
+_BESIDE_A_CASE = {
+    "CogenerationPrices": "cofiring.sizing",
+    "size_cogeneration": "cofiring.sizing",
+    "raiss_periods": "cofiring.duration",
+    "CustomerGroup": "industrial_district.planning",
+    "plan_district": "industrial_district.planning",
+    "HeatNetwork": "network_sizing.heat_network",
+    "PipePair": "network_sizing.heat_network",
+    "Substation": "network_sizing.heat_network",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _BESIDE_A_CASE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"..cases.{_BESIDE_A_CASE[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -14,13 +14,14 @@ import numpy as np
 from ...core.progress import progress
 from ...flowsheet import Flowsheet
 from ...reports.style import AMBER, HEAT, PALETTE, legend, new_chart, title
-from ...studies import CogenerationPrices, StudyResult, raiss_periods
-from ...studies.sizing.cogeneration import RATING, Cogeneration
+from ...studies import StudyResult
 from ...units import Option, Parameter
 from ..entries import Study
 from . import plant as cofiring_plant
+from .duration import raiss_periods
 from .plant import PEAK, T_RETURN, T_SUPPLY, rating
 from .published import BIOMASS_SHARES, BY_PRICE, BY_RATIO, HOT_WATER_RATIOS, equation_24, figures
+from .sizing import RATING, Cogeneration, CogenerationPrices
 
 if TYPE_CHECKING:
     import pandas as pd

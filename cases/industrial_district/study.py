@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...studies import CustomerGroup, HeatSource, InvestmentCost, PartLoadPoints, StudyResult, plan_district
-from ...studies.sizing.district import WITH, WITHOUT
+from ...studies import HeatSource, InvestmentCost, PartLoadPoints, StudyResult
 from ...units import Option, Parameter
 from ..entries import Study
 from ..krosno import plant as krosno
 from ..supply_charts import duration_chart, profit_chart
 from ..thresholds import threshold
 from .demand import demand_periods
+from .planning import WITH, WITHOUT, CustomerGroup, plan_district
 from .published import figures
 
 if TYPE_CHECKING:

@@ -15,13 +15,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...flowsheet import SpecificationError
-from ...studies import HeatNetwork, HeatSource, HeatStore, InvestmentCost, PartLoadPoints, StudyResult, size_supply
+from ...studies import HeatSource, HeatStore, InvestmentCost, PartLoadPoints, StudyResult, size_supply
 from ...units import Option, Parameter
 from ..entries import Study
 from ..steam import plant as steam
 from ..steam.published import TABLE_5
 from ..supply_charts import duration_chart, temperature_chart
 from ..thresholds import threshold
+from .heat_network import HeatNetwork
 from .published import SCENARIOS, figures
 
 if TYPE_CHECKING:

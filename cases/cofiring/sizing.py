@@ -12,12 +12,12 @@ import numpy as np
 
 from ...core.errors import ConvergenceError, InfeasibleError, SpecificationError
 from ...flowsheet import Flowsheet, Solution
+from ...studies.arguments import checked, design_of
+from ...studies.heat_following import freed_by_heat, freed_by_temperatures, minimum_load_of, network_of
+from ...studies.result import StudyResult
+from ...studies.sizing.records import Periods, Record, number
 from ...units import Option
 from ...units.parts.quantities import chosen
-from ..arguments import checked, design_of
-from ..heat_following import freed_by_heat, freed_by_temperatures, minimum_load_of, network_of
-from ..result import StudyResult
-from .records import Periods, Record, number
 
 if TYPE_CHECKING:
     import pandas as pd

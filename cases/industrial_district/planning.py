@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.errors import InfeasibleError, SpecificationError, suggestion
-from ..arguments import checked
-from ..milp.programme import UnboundedError
-from ..result import StudyResult
-from .heat_sources import HeatSource, InvestmentCost
-from .records import Record, listed, number, per_period
-from .supply import Supply
+from ...studies.arguments import checked
+from ...studies.milp.programme import UnboundedError
+from ...studies.result import StudyResult
+from ...studies.sizing.heat_sources import HeatSource, InvestmentCost
+from ...studies.sizing.records import Record, listed, number, per_period
+from ...studies.sizing.supply import Supply
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -18,8 +18,8 @@ from numpy.typing import ArrayLike
 
 from ...core.errors import InfeasibleError, SpecificationError, suggestion
 from ...flowsheet import Flowsheet, Solution
+from ...studies.sizing.records import Record, listed, number, per_period
 from ...units import HeatExchanger, Sink, Source
-from .records import Record, listed, number, per_period
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core.errors import SpecificationError
-from ..arguments import checked
+from ...studies.arguments import checked
 
 if TYPE_CHECKING:
     import pandas as pd
