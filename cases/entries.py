@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,3 +48,12 @@ class Study:
                 else checked_number(declared, value, name)
             )
         return self.compute(values)
+
+
+@dataclass(frozen=True)
+class Publication:
+    """What a folder of this package offers, as `PUBLICATION`. Those with no `place` in the lists come last."""
+
+    cases: Mapping[str, Case] = field(default_factory=dict)
+    studies: Mapping[str, Study] = field(default_factory=dict)
+    place: float = math.inf

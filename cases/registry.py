@@ -1,75 +1,35 @@
-"""The published plants by name."""
+"""The published plants and studies by name, from every folder beside this file."""
 
 from __future__ import annotations
 
+import pkgutil
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache, partial
+from importlib import import_module
+from operator import attrgetter
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import UnknownNameError, suggestion
 from ..flowsheet import Flowsheet
 from ..studies import StudyResult
 from ..units import Option, Parameter
-from .admont import plant as admont
-from .admont import published as admont_published
-from .cgam import plant as cgam
-from .cofiring import plant as cofiring_plant
-from .cofiring import study as cogeneration_share
-from .entries import Case, Study
-from .industrial_district import study as industrial_district
-from .krosno import plant as krosno
-from .krosno import sizing as krosno_sizing
+from .entries import Case, Publication, Study
 from .ledger import COLUMNS
-from .network_sizing import study as network_sizing
-from .schuster import biogas_orc, micro_chp, solar_desalination, solar_desalination_year
-from .sco2 import plant as sco2
-from .steam import plant as steam
-from .steam import process_changes_published
-from .steam import published as steam_published
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-CASES = {
-    "admont": Case(
-        "Admont biomass ORC plant (VTT, chapter 5)",
-        {name: variant.description for name, variant in admont.VARIANTS.items()},
-        admont.build,
-        admont_published.figures,
-    ),
-    "krosno": krosno.CASE,
-    **{
-        name: Case(
-            f"Wood-fired steam CHP plant of {name.removeprefix('steam-')} MW (VTT, chapter 4)",
-            steam.variants(name),
-            partial(steam.build, name),
-            partial(steam_published.figures, name),
-            combinable=True,
-        )
-        for name in steam.PLANTS
-    },
-    "cofiring": cofiring_plant.CASE,
-    "biogas-orc": biogas_orc.CASE,
-    "micro-chp": micro_chp.CASE,
-    "solar-desalination": solar_desalination.CASE,
-    "cgam": Case(
-        "CGAM gas-turbine cogeneration benchmark", {"base": "30 MW and 14 kg/s of steam"}, cgam.build, cgam.figures
-    ),
-    "sco2-recompression": Case(
-        "Supercritical CO2 recompression cycle (Penkuhn and Tsatsaronis)", {"base": "100 MW"}, sco2.build, sco2.figures
-    ),
-}
+def _publications() -> list[Publication]:
+    folders = [folder.name for folder in pkgutil.iter_modules([str(Path(__file__).parent)]) if folder.ispkg]
+    found = [import_module(f".{folder}", __package__).PUBLICATION for folder in sorted(folders)]
+    return sorted(found, key=attrgetter("place"))
 
-STUDIES = {
-    "krosno-sizing": krosno_sizing.STUDY,
-    "process-changes": process_changes_published.STUDY,
-    "network-sizing": network_sizing.STUDY,
-    "cogeneration-share": cogeneration_share.STUDY,
-    "industrial-district": industrial_district.STUDY,
-    "solar-desalination-year": solar_desalination_year.STUDY,
-}
+
+CASES = {name: entry for publication in _publications() for name, entry in publication.cases.items()}
+STUDIES = {name: entry for publication in _publications() for name, entry in publication.studies.items()}
 
 
 def _match(typed: str, names: Iterable[str], what: str) -> str:

@@ -16,6 +16,7 @@ import numpy as np
 
 from ...flowsheet import SpecificationError
 from ...studies import HeatSource, HeatStore, InvestmentCost, PartLoadPoints, StudyResult, size_supply
+from ...studies.sizing.heat_sources import point_arrays
 from ...units import Option, Parameter
 from ..entries import Study
 from ..steam import plant as steam
@@ -171,7 +172,7 @@ class _Problem:
         days["hours"] /= 24
         days["load"] *= 1 + self.inputs["load_swing"] * swing
         days["price"] += days["price"].abs() * self.inputs["price_swing"] * swing
-        points = self.part_load._arrays(len(self.periods), self.plant)
+        points = point_arrays(self.part_load, len(self.periods), self.plant)
         return replace(self, periods=days, part_load=PartLoadPoints(*points.repeat(24, axis=2)))
 
     def row(self, result: StudyResult) -> dict[str, float]:

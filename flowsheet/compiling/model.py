@@ -114,7 +114,7 @@ class Model:
     @cached_property
     def warning_slots(self) -> list[int]:
         """Those of the kernel's values that any warning or its message reads."""
-        quoted = [value for check in self.doubts for value in check.item.values.values()]
+        quoted = [value for check in self.warning_checks for value in check.item.values.values()]
         return sorted({*self.warning_margins.reads, *Function(self.structure.tape.groups, quoted).reads})
 
     def warnings(self, values: np.ndarray) -> list[str]:

@@ -123,7 +123,7 @@ def failure(model: Model, outcome: Outcome, changes: Mapping[str, tuple[float, f
 
 
 def _at_the_critical_point(model: Model, values: np.ndarray) -> Iterator[str]:
-    """A pressure that slides up to it ends a continuation, because a superheat or a vapour fraction then loses its meaning."""
+    """A pressure that slides up to it ends a continuation: a superheat or a vapour fraction then loses its meaning."""
     for name, stream in model.trace.streams.items():
         slot, limits = model.slots.get(f"{name}.p"), stream.fluid.saturation_range
         if stream.on_saturation and limits and slot is not None and values[slot] > 0.98 * limits[1]:

@@ -32,7 +32,7 @@ from .layout import (
 )
 from .newton import newton
 
-# Rows of Work.history: the last three points solved, the point that the call started from, and a continuation's two ends.
+# Rows of Work.history: the last three points solved, the call's first point, and a continuation's two ends.
 _LAST, _SECOND, _THIRD, _HOME, _FROM, _TO = range(6)
 HISTORY = 6
 

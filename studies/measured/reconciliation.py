@@ -167,14 +167,12 @@ def _derivatives(solution: Solution, of: Sequence[str], to: Sequence[str]) -> De
 
 def _unknowns(origin: Solution, names: list[str], sensors: list[Sensor]) -> Unknowns:
     """Each is centred on its reading, if it has one."""
-    view = SolutionView(origin)
-    at_origin, layout = view.point.evaluate, view.layout
-    readings = {sensor.quantity: sensor.value for sensor in sensors}
+    view, readings = SolutionView(origin), {sensor.quantity: sensor.value for sensor in sensors}
     rows = []
-    for name, nominal in zip(names, at_origin(names), strict=True):
-        variable, (owner, _, quantity) = layout.variables[name], name.rpartition(".")
-        of_fluid = quantity == "T" and owner in layout.streams
-        low, high = layout.fluids[owner].T_range if of_fluid else (variable.low, variable.high)
+    for name, nominal in zip(names, view.point.evaluate(names), strict=True):
+        variable, (owner, _, quantity) = view.layout.variables[name], name.rpartition(".")
+        of_fluid = quantity == "T" and owner in view.layout.streams
+        low, high = view.layout.fluids[owner].T_range if of_fluid else (variable.low, variable.high)
         centre = min(max(readings.get(name, nominal), low), high)
         scale = _TEMPERATURE_SCALE if variable.unit in ("°C", "K") else max(abs(nominal), abs(centre)) or 1.0
         rows.append((centre, scale, low, high))
@@ -186,6 +184,7 @@ def _nearest(origin: Solution, names: list[str], sensors: list[Sensor]) -> tuple
     quantities = [sensor.quantity for sensor in sensors]
     measured = np.array([sensor.value for sensor in sensors])
     sigma = np.array([sensor.uncertainty for sensor in sensors]) / Z_95
+    at_origin = SolutionView(origin).point.evaluate
     for name, value in zip(quantities, at_origin(quantities), strict=True):
         if not math.isfinite(value):
             raise SpecificationError(f"{name} has no meaning in this plant, so it cannot be measured. Leave it out.")

@@ -70,16 +70,17 @@ class PartLoadPoints:
         points = table.reindex(columns=["heat", "power_net", "fuel"], fill_value=0.0).to_numpy(float) / design["heat"]
         return cls(*points.T.reshape(3, loads.size, count))
 
-    def _arrays(self, count: int, owner: str) -> np.ndarray:
-        """Heat, power and fuel, each by point and period."""
-        try:
-            columns = [np.atleast_1d(np.asarray(values, float)) for values in (self.heat, self.power, self.fuel)]
-            return np.array(np.broadcast_arrays(*(c.reshape(len(c), -1) for c in columns), np.empty(count))[:3])
-        except (TypeError, ValueError):
-            raise SpecificationError(
-                f"The part load of {owner!r} does not fit. Give heat, power and fuel a number for each point, "
-                f"or a row for each point with a column for each of the {count} periods."
-            ) from None
+
+def point_arrays(points: PartLoadPoints, count: int, owner: str) -> np.ndarray:
+    """Heat, power and fuel, each by point and period."""
+    try:
+        columns = [np.atleast_1d(np.asarray(values, float)) for values in (points.heat, points.power, points.fuel)]
+        return np.array(np.broadcast_arrays(*(c.reshape(len(c), -1) for c in columns), np.empty(count))[:3])
+    except (TypeError, ValueError):
+        raise SpecificationError(
+            f"The part load of {owner!r} does not fit. Give heat, power and fuel a number for each point, "
+            f"or a row for each point with a column for each of the {count} periods."
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ class HeatSource(Record):
     def _points(self, count: int) -> np.ndarray:
         loads = np.array([1.0, 0.0][: 1 + self.always_on])
         steady = PartLoadPoints(loads, loads * self.power_to_heat, loads * (1 + self.power_to_heat) / self.efficiency)
-        return (self.part_load or steady)._arrays(count, self.name)
+        return point_arrays(self.part_load or steady, count, self.name)
 
 
 @dataclass(frozen=True)
