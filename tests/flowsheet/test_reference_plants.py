@@ -8,27 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import reference_plants
-from CoolProp.CoolProp import PropsSI
+from coolprop_states import T_sat, h_of, isentropic_change, of_ph
 from scipy.optimize import brentq
 
-EXPECTED = json.loads((Path(__file__).parent / "data" / "tespy_results.json").read_text())
-
-
-def h_of(fluid, p, name, value):
-    value = value + 273.15 if name == "T" else value
-    return PropsSI("H", "P", p * 1e5, name, value, fluid) / 1e3
-
-
-def of_ph(wanted, fluid, p, h):
-    return PropsSI(wanted, "P", p * 1e5, "H", h * 1e3, fluid) - 273.15 * (wanted == "T")
-
-
-def T_sat(fluid, p):
-    return PropsSI("T", "P", p * 1e5, "Q", 1, fluid) - 273.15
-
-
-def isentropic_change(fluid, p, h, p_out):
-    return h_of(fluid, p_out, "S", of_ph("S", fluid, p, h)) - h
+EXPECTED = json.loads((Path(__file__).parents[1] / "data" / "tespy_results.json").read_text())
 
 
 @pytest.mark.parametrize("expected", EXPECTED, ids=lambda expected: expected["plant"])

@@ -193,7 +193,7 @@ def test_files_round_trip_and_say_what_is_wrong(tmp_path):
 
 
 def test_a_file_of_format_version_1_still_gives_its_results():
-    stored = fluid(Path(__file__).parent / "data" / "toluene_format_1.json")
+    stored = fluid(Path(__file__).parents[1] / "data" / "toluene_format_1.json")
     assert [stored.T_sat(5), stored.h_pT(5, 200), stored.h_pT(5, 100)] == pytest.approx(
         [178.24088, 694.90143, 179.08112], rel=1e-6
     )

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 from CoolProp.CoolProp import HAPropsSI, PropsSI
+from coolprop_states import T_sat, h_of, isentropic_change, of_ph
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
-from test_reference_plants import T_sat, h_of, isentropic_change, of_ph
 from zoo import alone, flue_gas_condenser, heat_pump, humid_air, steam_line
 
 from stodola.flowsheet import Curve, Design, Flowsheet, InfeasibleError, SpecificationError

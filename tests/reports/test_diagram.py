@@ -229,7 +229,7 @@ def test_saving_and_notebooks(tmp_path):
 def test_another_process_draws_the_same():
     here = str(diagram(zoo.heat_pump()))
     script = "import zoo; from stodola.reports import diagram; print(ascii(str(diagram(zoo.heat_pump()))))"
-    paths = os.pathsep.join(str(Path(zoo.__file__).parents[1] / folder) for folder in ("tests", "examples"))
+    paths = os.pathsep.join(str(Path(zoo.__file__).parents[2] / folder) for folder in ("tests/support", "examples"))
     environment = {**os.environ, "PYTHONHASHSEED": "7", "PYTHONPATH": paths}
     there = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True)
     assert there.stdout.strip() == ascii(here)

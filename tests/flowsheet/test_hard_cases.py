@@ -7,11 +7,11 @@ import re
 import numpy as np
 import pytest
 from convergence import attempt
+from coolprop_states import T_sat, h_of
 from hypothesis import given
 from hypothesis import strategies as st
 from random_plants import random_plant
 from reference_plants import orc, steam
-from test_reference_plants import T_sat, h_of
 from zoo import alone, branches, rankine, ring
 
 from stodola.flowsheet import (
