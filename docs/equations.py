@@ -11,6 +11,7 @@ from types import FrameType
 from typing import Any
 
 from stodola.units import Unit
+from stodola.units.parts.inside import binding_of, bound, ports_of
 from stodola.units.parts.ports import Port
 
 _TIDIED = (
@@ -30,7 +31,7 @@ class _Plain(ast.NodeTransformer):
     """Drops `self.`, and calls each port and quantity by its own name, whatever the code calls it."""
 
     def __init__(self, unit: Unit, frame: FrameType, equation: ast.AST) -> None:
-        own = {id(value): name for name, value in unit._bound.values.items()}
+        own = {id(value): name for name, value in binding_of(unit).values.items()}
         looped = {node.id for node in ast.walk(equation) if isinstance(node, ast.Name) and type(node.ctx) is ast.Store}
         self.locals = {name: value for name, value in frame.f_locals.items() if name not in looped}
         self.names = {
@@ -60,8 +61,11 @@ class _Plain(ast.NodeTransformer):
 def equations_of(unit: Unit) -> Iterator[tuple[str, str]]:
     """Each equation's name and text. Of those that one line yields in a loop, only the first."""
     # Equal constants are one object. Each quantity needs its own, to be known by its name.
-    values = {name: copy.copy(value) for name, value in unit._bound.values.items()}
-    unit._binding = replace(unit._bound, values=values)
+    values = {name: copy.copy(value) for name, value in binding_of(unit).values.items()}
+    states = ports_of(unit)
+    unit = bound(unit, replace(binding_of(unit), values=values))
+    for name, port in ports_of(unit).items():
+        port.attach(states[name].stream)
     outer: Any = unit.equations()
     seen = set()
     for label, _ in outer:

@@ -8,14 +8,17 @@ import inspect
 import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from pathlib import Path
 
 from equations import equations_of
+from unit_examples import LIBRARY, example_plant
 
 from stodola import units
 from stodola.cases import case, validate
 from stodola.cases.krosno.published import characteristic
 from stodola.cli.text import number
+from stodola.flowsheet.accounts.views import PlantView
 from stodola.properties import Fluid, fluid
 from stodola.reports import diagram
 from stodola.units.parts.inside import options_of, ports_of
@@ -132,24 +135,15 @@ def port(one: Port) -> str:
     return f"`{one.name}`" + (f" (takes a `{one.kind.takes.__name__}`)" if one.kind.takes is not Fluid else "")
 
 
-def traced_units() -> dict[type, units.Unit]:
-    """One of each kind, with symbolic values, from the plants on which the tests check every unit."""
-    sys.path[:0] = [str(ROOT / "tests"), str(ROOT / "examples")]
-    from zoo import PLANTS
-
-    found: dict[type, units.Unit] = {}
-    for build in PLANTS.values():
-        plant = build()
-        if any(type(unit) not in found for _, unit in plant.graph.nodes(data="unit")):
-            for unit in plant._design_model()[0].trace.units.values():
-                found.setdefault(type(unit), unit)
-    return found
+@cache
+def traced_equations(kind: type[units.Unit]) -> list[tuple[str, str]]:
+    return list(equations_of(PlantView(example_plant(kind)).model.trace.units["unit"]))
 
 
-def equation_list(kind: type, traced: dict[type, units.Unit]) -> list[str]:
-    listed, parts = list(equations_of(traced[kind])), []
-    for base in [base for base in kind.__mro__[1:] if base in traced][:1]:
-        if (inherited := set(equations_of(traced[base]))) <= set(listed):
+def equation_list(kind: type[units.Unit]) -> list[str]:
+    listed, parts = traced_equations(kind), []
+    for base in [base for base in kind.__mro__[1:] if base in LIBRARY][:1]:
+        if (inherited := set(traced_equations(base))) <= set(listed):
             listed = [equation for equation in listed if equation not in inherited]
             parts.append(f"It has the equations of `{base.__name__}`{', and:' if listed else '.'}")
     width = max((len(label) for label, _ in listed), default=0)
@@ -158,30 +152,33 @@ def equation_list(kind: type, traced: dict[type, units.Unit]) -> list[str]:
     )
 
 
-def unit_reference() -> str:
-    parts, traced = [], traced_units()
-    for name in units.__all__:
-        kind = getattr(units, name)
-        if not (isinstance(kind, type) and issubclass(kind, units.Unit)) or kind is units.Unit:
-            continue
-        unit = kind("unit")
-        defaults = unit.defaults({})
-        rows = [
-            (
-                f"`{quantity}`",
-                variable.unit,
-                number(defaults.get(quantity)),
-                "sized" if isinstance(variable, units.Sized) else ("sizing" if variable.sizing else ""),
-                variable.description,
-            )
-            for quantity, variable in unit.variables().items()
-            if not quantity.startswith("_")
-        ]
-        rows += [(f"`{key}`", "", f"`{o.default!r}`", "option", o.description) for key, o in options_of(kind).items()]
-        parts += [f"## {name}", inspect.getdoc(kind) or "", f"Ports: {', '.join(map(port, ports_of(unit).values()))}."]
-        parts += [table(["Quantity", "Unit", "Default", "Role", "Meaning"], rows)] if rows else []
-        parts += equation_list(kind, traced)
+def reference_of(kind: type[units.Unit]) -> str:
+    unit = kind("unit")
+    defaults = unit.defaults({})
+    rows = [
+        (
+            f"`{quantity}`",
+            variable.unit,
+            number(defaults.get(quantity)),
+            "sized" if isinstance(variable, units.Sized) else ("sizing" if variable.sizing else ""),
+            variable.description,
+        )
+        for quantity, variable in unit.variables().items()
+        if not quantity.startswith("_")
+    ]
+    rows += [(f"`{key}`", "", f"`{o.default!r}`", "option", o.description) for key, o in options_of(kind).items()]
+    parts = [
+        f"## {kind.__name__}",
+        inspect.getdoc(kind) or "",
+        f"Ports: {', '.join(map(port, ports_of(unit).values()))}.",
+    ]
+    parts += [table(["Quantity", "Unit", "Default", "Role", "Meaning"], rows)] if rows else []
+    parts += equation_list(kind)
     return "\n\n".join(parts)
+
+
+def unit_reference() -> str:
+    return "\n\n".join(map(reference_of, LIBRARY))
 
 
 TABLES: dict[str, Callable[[], str]] = {

@@ -36,7 +36,7 @@ class Flowsheet(Blueprint):
         """An independent copy, with these specifications changed."""
         other = Flowsheet(name or self.name)
         other.include(self)
-        other.load_curve, other._figures, other._compiled = self.load_curve, dict(self._figures), self._compiled
+        other.load_curve, other._figures, other._last_layout = self.load_curve, dict(self._figures), self._last_layout
         other.positions = dict(self.positions)
         other.set(specifications or {})
         return other

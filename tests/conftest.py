@@ -11,6 +11,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+PACKAGES = ["core", "datafiles", "solver", "properties", "units", "flowsheet", "studies", "reports", "cases", "cli"]
 
 
 def pytest_configure(config):

@@ -1,4 +1,4 @@
-"""The project as a whole: its layers and its wheel."""
+"""The project as a whole: its packages and its wheel."""
 
 import ast
 import configparser
@@ -10,27 +10,7 @@ import subprocess
 import sys
 
 import pytest
-from conftest import ROOT
-
-LAYERS = ["core", "datafiles", "solver", "properties", "units", "flowsheet", "studies", "reports", "cases", "cli"]
-
-
-def imported_layers(path):
-    depth = len(path.relative_to(ROOT).parts)
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level == depth:
-            yield from [node.module.split(".")[0]] if node.module else [alias.name for alias in node.names]
-        elif isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
-            modules = [node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names]
-            assert not {module.split(".")[0] for module in modules} & {"stodola", *LAYERS}, f"{path}: import relatively"
-
-
-def test_a_package_imports_only_from_those_before_it():
-    imports = {
-        (layer, other) for layer in LAYERS for path in (ROOT / layer).rglob("*.py") for other in imported_layers(path)
-    }
-    assert ("flowsheet", "solver") in imports
-    assert [(layer, other) for layer, other in imports if LAYERS.index(other) > LAYERS.index(layer)] == []
+from conftest import PACKAGES, ROOT
 
 
 def test_the_source_imports_exactly_the_declared_libraries():
@@ -38,8 +18,8 @@ def test_the_source_imports_exactly_the_declared_libraries():
     setup.read(ROOT / "setup.cfg")
     imported = {
         name.split(".")[0]
-        for layer in LAYERS
-        for path in (ROOT / layer).rglob("*.py")
+        for package in PACKAGES
+        for path in (ROOT / package).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0)
         for name in ([node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names])
@@ -57,8 +37,12 @@ def test_a_wheel_runs_admont_outside_the_checkout(tmp_path):
     subprocess.run(
         [*pip, "install", "--no-deps", "--no-index", "--target", installed, *tmp_path.glob("*.whl")], check=True
     )
-    sources = [path.relative_to(source) for layer in LAYERS for path in (source / layer).rglob("*") if path.is_file()]
-    assert [path for path in sources if not (installed / "stodola" / path).is_file()] == [], "List it in setup.cfg."
+    sources = [
+        path.relative_to(source) for package in PACKAGES for path in (source / package).rglob("*") if path.is_file()
+    ]
+    assert [path for path in sources if not (installed / "stodola" / path).is_file()] == [], (
+        "List its ending in setup.cfg."
+    )
     elsewhere.mkdir()
     (elsewhere / "units.py").write_text("raise ImportError('the units.py of a user')")
 

@@ -36,13 +36,13 @@ class Blueprint:
         self._connections: dict[str, Connection] = {}
         self._taken: dict[Endpoint, str] = {}  # the connection at each port
         self._figures: dict[str, Spec] = {}  # of the summary
-        self._compiled: Any = None  # the shape that was solved last, and its layout with the models
+        self._last_layout: Any = None  # the shape that was solved last, and its layout with the models
 
     def __repr__(self) -> str:
         return f"<Flowsheet {self.name!r}: {len(self._units)} units, {len(self._connections)} connections>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_compiled": None}
+        return {**vars(self), "_last_layout": None}
 
     def __getitem__(self, name: str) -> Any:
         """The unit of that name."""

@@ -186,9 +186,9 @@ class Layout:
 def layout_of(plant: Blueprint) -> Layout:
     """The plant keeps it, with its models, for as long as only the specifications change."""
     shape = plant.name, _shape(plant._units, plant._connections)
-    if plant._compiled is None or plant._compiled[0] != shape:
-        plant._compiled = shape, Layout(plant.name, plant._units, plant._connections)
-    layout: Layout = plant._compiled[1]
+    if plant._last_layout is None or plant._last_layout[0] != shape:
+        plant._last_layout = shape, Layout(plant.name, plant._units, plant._connections)
+    layout: Layout = plant._last_layout[1]
     return layout
 
 

@@ -16,7 +16,7 @@ from ...properties.gases.gas import GAS_SPECIES
 from ...properties.gases.species import SPECIES
 from ...properties.inside import identity_of, recipe_of
 from ...properties.registry import by_name, is_path, known_name, linear_liquid, unknown_fluid
-from ...properties.sources.fitted import load_fluid, read_model
+from ...properties.sources.fitted import coefficients_of, load_fluid, read_model
 from ...units.parts.unit import checked_name
 from .stored_variants import REMOVE, folded
 from .toml_reading import Entry
@@ -171,7 +171,7 @@ class FluidWriter:
         if type(fluid) is FittedFluid:
             if recipe := recipe_of(fluid):
                 return "liquid", {key: Remarked(list(recipe[1][key]), form) for key, form in _LIQUID.items()}
-            model = {key: value for key, value in asdict(fluid._model).items() if value and key != "name"}
+            model = {key: value for key, value in asdict(coefficients_of(fluid)).items() if value and key != "name"}
             return "fitted", {"model": model, **({"notes": fluid.notes} if fluid.notes else {})}
         if type(fluid) in (Gas, GasFuel, SolidFuel):
             kind, arguments = _recipe(fluid)

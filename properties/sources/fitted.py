@@ -139,3 +139,7 @@ def read_model(stored: Any) -> GibbsModel:
         vapour,
         {name: _correlation(line) for name, line in stored.get("correlations", {}).items()},
     )
+
+
+def coefficients_of(fluid: FittedFluid) -> GibbsModel:
+    return fluid._model

@@ -29,6 +29,7 @@ from stodola.flowsheet import (
 from stodola.flowsheet.files.plant_reading import library_types
 from stodola.properties import Backend, FittedFluid, Gas, GasFuel, SolidFuel, State, air, fluid, wood
 from stodola.units import Condenser, Generator, HeatConsumer, Heater, Pump, Sink, Source, TurbineStage, Valve, Variable
+from stodola.units.parts.quantities import admits
 
 EXAMPLE = ROOT / "examples" / "backpressure_plant.toml"
 FIXTURE = ROOT / "tests" / "data" / "plant_format_1.toml"
@@ -69,7 +70,7 @@ def contents(plant):
         name: {**vars(c), "fluid": c.fluid and (type(c.fluid), c.fluid.name, c.fluid._identity)}
         for name, c in plant._connections.items()
     }
-    return plant.name, units, ports, streams, plant._specs, plant.load_curve, plant.positions
+    return plant.name, units, ports, streams, plant._figures, plant.load_curve, plant.positions
 
 
 def again(plant, folder, **own):
@@ -110,7 +111,7 @@ def test_every_quantity_and_option_of_every_unit_can_be_stored(tmp_path):
     for name, kind in library_types().items():
         unit = plant.add(kind(name))
         for quantity, variable in unit.variables().items():
-            unit.set(**{quantity: next(x for x in (1 / 3, variable.low, variable.high) if variable._admits(x))})
+            unit.set(**{quantity: next(x for x in (1 / 3, variable.low, variable.high) if admits(variable, x))})
         for option in (key for key in dir(kind) if hasattr(getattr(kind, key), "choices")):
             for i, choice in enumerate(list(getattr(kind, option).choices)[:3]):
                 plant.add(kind(f"{name} {option} {i}", **{option: choice}))

@@ -21,7 +21,6 @@ from stodola.flowsheet import Flowsheet, SpecificationError
 from stodola.reports import diagram
 from stodola.reports.heat_balance.pens import formatted
 from stodola.reports.heat_balance.sheet import MOST_UNITS
-from stodola.reports.heat_balance.symbols import SYMBOLS, kinds
 from stodola.units import Generator, Heater, Inlet, Inlets, Mixer, Outlet, Pump, Shaft, Splitter, Unit, Valve
 
 CASES = {"admont DM": 2, "krosno": 2, "steam-14.7": 3}  # the most crossings
@@ -118,18 +117,6 @@ def test_a_turbine_stands_on_one_shaft_in_the_order_of_its_steam():
     train = ["regulating_stage", *(f"stage_{i}" for i in range(1, 8)), "generator"]
     assert sorted(train, key=lambda unit: sheet.symbols[unit][0]) == train
     assert len({y for unit in train[:-1] for _, y in sheet.lines[f"{unit}.shaft"]}) == 1
-
-
-@hasty()
-def test_every_unit_of_the_library_has_a_symbol_for_its_ports():
-    for kind in (getattr(units, name) for name in units.__all__):
-        if isinstance(kind, type) and issubclass(kind, Unit) and kind is not Unit:
-            assert set(kinds(kind("unit"))) & set(SYMBOLS), kind
-    for name in ("SolarCollector", "ReverseOsmosis", "VolumetricExpander", "Combustor", "Fan", "Separator"):
-        plant = zoo.alone(getattr(units, name)("unit"))
-        sheet = Sheet(diagram(plant))
-        assert list(sheet.faults(plant)) == []
-        assert sheet.units["unit"].find("text") is None  # not the box with letters
 
 
 class MembraneStack(Unit):

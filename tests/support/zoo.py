@@ -1,4 +1,4 @@
-"""Small plants for the tests. Between them and the cases, every unit is used."""
+"""Small plants for the tests."""
 
 from functools import partial
 
@@ -39,9 +39,9 @@ def alone(unit, **streams):
     plant.add(unit)
     for name, port in unit._ports.items():
         label = name.replace("[", "").replace("]", "")
-        if port.kind._is_shaft:
+        if port.is_shaft:
             continue
-        if port.kind._outward:
+        if port.is_outlet:
             plant.connect(port, plant.add(Sink(f"to_{label}")).inlet, label, **streams.get(label, {}))
         else:
             plant.connect(plant.add(Source(f"from_{label}")).outlet, port, label, **streams.get(label, {}))

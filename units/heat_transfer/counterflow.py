@@ -101,8 +101,8 @@ class Counterflow:
         cooling = [boundary.cooling for boundary in phase_boundaries(hot.fluid, hot.hot.p)]
         heating = [boundary.heating for boundary in phase_boundaries(cold.fluid, cold.hot.p)]
         of_hot, of_cold = (
-            list(map(self._point, hot.phase_changes(), cooling)),
-            list(map(self._point, cold.phase_changes(), heating)),
+            list(map(self._landmark, hot.phase_changes(), cooling)),
+            list(map(self._landmark, cold.phase_changes(), heating)),
         )
         self.landmarks = [self.cold_end, self.hot_end, *of_hot, *of_cold]
         zones = pairwise([self.cold_end, *_merged(of_hot, of_cold), self.hot_end])
@@ -113,7 +113,7 @@ class Counterflow:
     def difference(self, position: Value) -> Expr:
         return self.hot.T(position) - self.cold.T(position)
 
-    def _point(self, position: Expr, label: str) -> ProfilePoint:
+    def _landmark(self, position: Expr, label: str) -> ProfilePoint:
         """A boundary that is not reached comes to rest on an end, where it makes an empty zone."""
         within, beyond = inside(position, _SLIVER, 1 - _SLIVER), position > 0.5
         return ProfilePoint(

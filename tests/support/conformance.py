@@ -1,0 +1,55 @@
+"""What must hold for any solved plant, checked from its tables alone."""
+
+from collections import Counter
+
+import numpy as np
+from CoolProp.CoolProp import PropsSI
+
+from stodola.flowsheet.accounts.views import SolutionView
+from stodola.solver.function import Function
+from stodola.units import Role
+from stodola.units.parts.inside import is_sink, is_source, plays
+
+# Water as an ideal gas at 25 °C on the steam tables' scale: where gases have their zero.
+STEAM_AT_25 = PropsSI("H", "T", 298.15, "P", 1e-3, "Water") / 1e3
+
+
+def from_outside(unit, books):
+    """The energy that a unit says it takes from its surroundings, besides its streams."""
+    cooled = books["duty"] if plays(unit, Role.COOLER) else 0
+    return books["work_in"] - books["work_out"] + books["heat_input"] - cooled - books["loss"]
+
+
+def assert_balances_close(solution):
+    mass, energy, size = Counter(), Counter(), Counter()
+    streams, view = solution.streams, SolutionView(solution)
+    for stream, row in streams.iterrows():
+        h = row.h + (solution[f"{stream}.lhv"] if f"{stream}.lhv" in solution else 0)
+        h -= STEAM_AT_25 if row.fluid == "Water" else 0
+        for unit, sign in ((row.source, -1), (row.target, 1)):
+            mass[unit] += sign * row.m
+            energy[unit] += sign * row.m * h
+            # Fuel at 25 °C has no enthalpy, and its heating value still leaves round-off in the sum.
+            size[unit] = max(size[unit], abs(row.m * row.h), 1e-6 * abs(row.m * h))
+    for name, unit in view.units.items():
+        taken = from_outside(unit, Counter(view.books[name]))
+        if name not in size:  # a generator: what it does not deliver, it loses
+            assert taken >= 0, name
+        elif not (is_source(unit) or is_sink(unit)):
+            assert abs(mass[name]) < 1e-10 * streams.m.max(), name
+            assert abs(energy[name] + taken) <= 1e-8 * size[name], name
+
+
+def assert_derivatives_match_differences(solution, rng):
+    """A little way off the solution, so that no state sits on a saturation line, where a slope has two values."""
+    point = SolutionView(solution).point
+    model, vector = point.model, point.vector
+    function = Function(model.structure.tape.groups, [equation.item.residual for equation in model.trace.equations])
+    x = np.nan_to_num(vector).round(9) * (1 - rng.uniform(1e-3, 2e-3, len(vector)))
+    sizes = np.abs(x)[function.reads]  # so an absent species, whose entropy of mixing has no slope, stays absent
+    steps = np.diag(1e-6 * sizes)
+    up, down = (function.on_tables(x[function.reads] + sign * steps)[0] for sign in (1, -1))
+    numeric = (up - down).T / 2e-6
+    exact = function.jacobian(x).toarray()[:, function.reads] * sizes
+    error = np.abs(exact - numeric).max(axis=1) / np.maximum(np.abs(numeric).max(axis=1), 1e-9)
+    assert error.max() < 1e-5, model.trace.equations[error.argmax()]
