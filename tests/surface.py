@@ -6,6 +6,7 @@ Each argument is a line of its own, so a new option adds a line and any other ch
 import dataclasses
 import inspect
 from argparse import ArgumentParser, _SubParsersAction
+from enum import Enum
 from functools import cache
 from importlib import import_module
 
@@ -42,6 +43,9 @@ def arguments(name, function):
 def members(name, kind):
     yield from (f"{name} is a {base.__name__}" for base in kind.__mro__[1:] if base.__name__ in exported())
     if issubclass(kind, Exception):
+        return
+    if issubclass(kind, Enum):
+        yield from (f"{name}.{key}" for key in kind.__members__)
         return
     if issubclass(kind, Unit) and kind is not Unit:
         yield from of_unit(name, kind)

@@ -58,8 +58,8 @@ def contents(plant):
         "_units",
         "_connections",
         "_taken",
-        "_specs",
-        "_last",
+        "_figures",
+        "_last_layout",
     }
     units = {
         name: (type(unit), {key: value for key, value in vars(unit).items() if key not in ("_ports", "count")})

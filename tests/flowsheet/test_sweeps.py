@@ -134,7 +134,7 @@ def test_an_interrupt_stops_the_batches_that_are_left(design, monkeypatch, worke
 
 
 def test_a_plant_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("stodola.flowsheet.plant.MOST_UNITS", 2)
+    monkeypatch.setattr("stodola.flowsheet.building.blueprint.MOST_UNITS", 2)
     with pytest.raises(SpecificationError, match="may have 2 units"):
         alone(Heater("heater"))
 

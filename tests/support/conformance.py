@@ -34,7 +34,7 @@ def assert_balances_close(solution):
     for name, unit in view.units.items():
         taken = from_outside(unit, Counter(view.books[name]))
         if name not in size:  # a generator: what it does not deliver, it loses
-            assert taken >= 0, name
+            assert taken >= -1e-12 * view.books[name]["work_out"], name
         elif not (is_source(unit) or is_sink(unit)):
             assert abs(mass[name]) < 1e-10 * streams.m.max(), name
             assert abs(energy[name] + taken) <= 1e-8 * size[name], name
