@@ -46,10 +46,19 @@ def test_every_curve_converges(command, name, variant):
 
 @pytest.mark.parametrize("name", TABLE_11)
 def test_process_changes_move_the_ratio_as_in_table_11(name):
-    ratios = {variant: case(name, variant).solve()["power_to_heat"] for variant in TABLE_11[name]}
-    for variant, (published, *_) in list(TABLE_11[name].items())[1:]:
-        assert published > TABLE_11[name]["base"][0]
-        assert ratios[variant] > ratios["base"] + 0.015
+    """The gain over the base, because Tables 10 and 11 disagree on the base itself by as much as most changes bring.
+
+    It may miss by the table's rounding and two fifths of itself, since the changes' data are not all published.
+    """
+    printed = {variant: row[0] for variant, row in TABLE_11[name].items()}
+    ours = {variant: case(name, variant).solve()["power_to_heat"] for variant in printed}
+    for variant in list(printed)[1:]:
+        gain, published = ours[variant] - ours["base"], printed[variant] - printed["base"]
+        assert gain > 0.015, variant
+        if "dryer" in variant and printed[variant] <= printed["reheat+preheat"]:  # the report's engine adds nothing
+            assert ours[variant] > ours["reheat+preheat"], variant
+        else:
+            assert gain == pytest.approx(published, abs=0.01 + 0.4 * published), variant
 
 
 def test_the_reasons_that_the_ledger_gives():
@@ -90,7 +99,8 @@ def test_impossible_requests_are_refused_by_name_and_spoil_only_their_point():
 def test_admont_part_load_is_true_off_design():
     design = case("admont").solve()
     part = design.off_design({"oil_supply.m": 7})
-    assert part["live.p"] / 5 == pytest.approx(part["live.m"] / design["live.m"], rel=0.06)  # the cone rule
+    capacity = [point["live.m"] * (point["live.v"] / point["live.p"]) ** 0.5 for point in (design, part)]
+    assert capacity[1] == pytest.approx(capacity[0], rel=1e-4)  # as of a choked nozzle, at this pressure ratio
     assert (part["live.T"], part["oil_return.T"]) == (348, 300)
     assert part["exhaust.p"] < 0.02
     assert part["flue_1.T"] < 400

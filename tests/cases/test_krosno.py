@@ -6,6 +6,8 @@ import pytest
 from stodola.cases import case
 from stodola.cases.krosno import sizing as krosno_sizing
 from stodola.cases.krosno.published import characteristic
+from stodola.studies import year
+from stodola.studies.annual.conditions import gather
 
 
 @pytest.fixture(scope="module")
@@ -41,9 +43,32 @@ def test_coal_boilers_follow_equation_18():
     assert efficiency / 0.835 == pytest.approx([0.376896, 0.376896, 0.7764, 1, 1])
 
 
-def test_a_row_of_the_sizing_study_matches_a_separate_calculation(monkeypatch):
-    from stodola.studies import year
+def test_a_row_of_the_sizing_study_matches_a_calculation_by_hand(monkeypatch):
+    """On a year of two seasons, which needs no dispatch: the unit carries the winter's load, and stands in summer."""
+    winter = np.arange(8760) < 4380
+    series = {"load": np.where(winter, 8000, 500), "prices": np.where(winter, 30, 16), "T_supply": 80, "T_return": 60}
+    monkeypatch.setattr(krosno_sizing, "gather", lambda *_, **__: gather(series))
+    monkeypatch.setattr(krosno_sizing, "POWERS", (2400,))
+    monkeypatch.setattr(krosno_sizing, "STORES", (0,))
+    row = krosno_sizing.STUDY.run().tables["sizes"].iloc[0]
 
+    point = next(krosno_sizing.designs())[1].off_design({"heat": 8000}, free="oil_supply.T")
+    gross, net, wood = (4.38 * point[name] for name in ("power_gross", "power_net", "fuel"))  # MWh
+    coal = 3.6 * 4.38 * 8000 / (0.835 * 0.976896)  # GJ, in a boiler of 10 MW at 80 %, by Eq. 18
+    own = 4.38 * 200
+    income = 300 * (net - own) + 370 * own + 14.5 * coal - 3.6 * 18.22 * wood  # the prices' mean is scaled to 230
+    support, cost = 130 * gross + 103.2 * 0.0946 * coal, 2400 * 4424.27 * 4.3  # Eq. 8
+
+    def npv(yearly, paid):
+        return (sum((0.81 * yearly + 0.19 * paid / 15) / 1.05**year for year in range(1, 16)) - paid) / 1e6
+
+    assert (row["running_hours"], row["power_net_MWh"]) == pytest.approx((4380, net))
+    assert row[["npv_supported_MPLN", "npv_no_grant_MPLN", "npv_unsupported_MPLN"]].tolist() == pytest.approx(
+        [npv(income + support, 0.7 * cost), npv(income + support, cost), npv(income, cost)], abs=1e-3
+    )
+
+
+def test_a_row_with_a_store_agrees_with_the_year_that_a_user_would_run(monkeypatch):
     monkeypatch.setattr(krosno_sizing, "POWERS", (2400,))
     monkeypatch.setattr(krosno_sizing, "STORES", (0, 500))
     row = krosno_sizing.STUDY.run().tables["sizes"].iloc[1]

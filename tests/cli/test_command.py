@@ -155,7 +155,10 @@ def test_a_reading_option_is_for_the_files_before_it(command):
 def test_a_study_lists_its_inputs_and_prints_its_tables(command):
     assert "electricity_price" in command("study", "process-changes", "--inputs")[1]
     printed = json.loads(command("study", "solar-desalination-year", "--set", "tilt=45", "--json")[1])
-    assert printed["summary"] and all(printed["tables"].values())
+    daily = [month["tilt_45_m3_per_day"] for month in printed["tables"]["months"]]
+    days = pd.date_range("2019", periods=12, freq="MS").days_in_month
+    assert 0 < printed["summary"]["water_m3"] == pytest.approx(days.to_numpy() @ daily)
+    assert all(printed["tables"].values())
 
 
 @pytest.mark.parametrize(

@@ -75,8 +75,10 @@ def test_bad_sweeps_are_refused(design, arguments, words):
 
 def test_threads(design, serial):
     same(design.sweep(SCATTERED, ["turbine.power", "live.T"], workers=3), serial)
-    with ThreadPoolExecutor(2) as pool:
+    started = []
+    with ThreadPoolExecutor(2, initializer=started.append, initargs=["a thread"]) as pool:
         same(design.sweep(SCATTERED, ["turbine.power", "live.T"], executor=pool), serial)
+    assert started, "The executor was given no work."
 
 
 def test_fresh_processes(design, serial):

@@ -18,6 +18,7 @@ from stodola.flowsheet.accounts.views import SolutionView
 from stodola.reports import curve_chart, exergy_chart, ph_chart, qt_chart, sankey_chart, sizing_map, ts_chart
 from stodola.reports.charts.energy import energy_flows
 from stodola.reports.notation import heading, rounded
+from stodola.studies import exergy
 from stodola.units import Inlet, Outlet, Unit
 
 MIXED = "steam-14.7", "engine-25+reheat+dryer"
@@ -162,7 +163,10 @@ def test_the_sankey_charts_labels_are_apart():
 
 
 def test_the_exergy_bars_add_up_to_what_is_supplied():
-    assert sum(bar.get_width() for bar in exergy_chart(solved(*MIXED)).axes[0].patches) == pytest.approx(100, abs=0.01)
+    design = solved(*MIXED)
+    shares = [bar.get_width() for bar in exergy_chart(design).axes[0].patches]
+    assert sum(shares) == pytest.approx(100, abs=0.01)
+    assert pytest.approx(100 * design["power_net"] / exergy(design)["supplied_kW"]) in shares
 
 
 def test_a_curve_is_drawn_in_per_cent_with_its_failures_marked():

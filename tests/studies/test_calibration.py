@@ -62,6 +62,16 @@ def test_intervals_are_those_of_linear_regression():
     assert list(table.high_95 - table.value) == pytest.approx(widths, rel=1e-4)
 
 
+def test_known_noise_gives_the_intervals_of_the_normal_equations():
+    x = np.arange(8.0)
+    result = calibrate(
+        line(), {"line.x": x, "line.y": 2 + x / 2}, fit=["line.a", "line.b"], uncertainty={"line.y": 0.4}
+    )
+    table, basis = result.tables["parameters"], np.vander(x, 2, increasing=True)
+    widths = 0.4 * np.sqrt(np.diag(np.linalg.inv(basis.T @ basis)))
+    assert list(table.high_95 - table.value) == pytest.approx(widths, rel=1e-3)
+
+
 @pytest.mark.parametrize("known_noise", [True, False])
 def test_intervals_hold_the_truth_about_as_often_as_they_should(known_noise):
     """24 intervals each, so this catches only a gross error; benchmarks/intervals.py counts more."""

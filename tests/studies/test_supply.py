@@ -39,8 +39,10 @@ def size(periods=YEAR, sources=(WOOD, GAS), **options):
 
 
 def test_two_boilers_divide_the_load_where_their_costs_cross():
-    hours = (70 - 10) / (0.050 - 0.015)
-    assert 1000 < hours < 3000
+    """At (70 - 10) / (0.050 - 0.015) = 1,714 hours, so wood takes the load that lasts longer, and only that."""
+    for peak_hours, wood in ((1700, 500), (1730, 900)):
+        periods = YEAR | {"hours": [peak_hours, 3000 - peak_hours, 5760]}
+        assert size(periods).tables["sources"].at["wood", "size_kW"] == pytest.approx(wood)
     result = size()
     assert result.tables["sources"]["size_kW"].tolist() == pytest.approx([500, 400])
     assert result["cost"] == pytest.approx(500 * 70 + 400 * 10 + 15 * (1500 + 1152) + 50 * 400)

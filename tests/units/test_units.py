@@ -78,12 +78,18 @@ def test_wetness_and_exhaust_loss():
     assert part["stage.exhaust_loss"] == pytest.approx(20 * (0.6 * part["outlet.v"] / design["outlet.v"]) ** 2)
 
 
-def test_working_stage_follows_the_efficiency_law_and_the_cone_rule():
-    design = alone(WorkingStage("stage"), inlet=water(m=8, p=Design(20), T=400), outlet={"p": 8}).solve()
-    volume_flow = 8 * -isentropic_change("Water", 20, h_steam(20, 400), 8) * 1e3 / 12e5
-    assert design["stage.eta_s"] == pytest.approx(0.023521 * math.log(volume_flow) + 0.749538, rel=1e-6)
+@pytest.mark.parametrize(("volume_flow", "eta"), [(0.1, 0.69538), (1, 0.74954), (30, 0.82954)])
+def test_working_stage_follows_the_efficiency_law_and_the_cone_rule(volume_flow, eta):
+    """Points of VTT's Eq. 43. The volume is integrated along the isentrope, and the efficiency read off the power."""
+    entropy, p = of_ph("S", "Water", 20, h_steam(20, 400)), np.linspace(8e5, 20e5, 201)
+    work = np.trapezoid(1 / PropsSI("D", "P", p, "S", entropy, "Water"), p)  # J/kg
+    m = volume_flow * 12e5 / work
+    design = alone(WorkingStage("stage"), inlet=water(m=m, p=Design(20), T=400), outlet={"p": 8}).solve()
+    assert 1e3 * design["stage.power"] / (m * work) == pytest.approx(eta, abs=2e-5)
+    slid = design.off_design({"inlet.m": m / 2, "outlet.p": 4})
+    assert slid["stage.eta_s"] == pytest.approx(eta, abs=5e-4)  # the report finds that the load leaves it alone
     ellipse = math.sqrt(8**2 + 0.5**2 * (20**2 - 8**2))  # for an ideal gas at one temperature
-    assert design.off_design({"inlet.m": 4})["inlet.p"] == pytest.approx(ellipse, rel=4e-3)
+    assert design.off_design({"inlet.m": m / 2})["inlet.p"] == pytest.approx(ellipse, rel=4e-3)
 
 
 def test_regulating_stage():
