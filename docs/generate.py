@@ -1,16 +1,18 @@
-"""Fill in the manual's generated tables: python docs/generate.py [--quick]
+"""Fill in the manual's generated tables and its programs' output: python docs/generate.py [--quick] [FILE ...]
 
 A table stands between the lines <!-- generated: NAME --> and <!-- end -->.
---quick leaves out the ledger, which takes minutes.
+--quick leaves out the ledger, which takes minutes. Naming pages or examples leaves out all others.
 """
 
 import inspect
 import re
 import sys
+from argparse import ArgumentParser
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
+import printed
 from equations import equations_of
 from unit_examples import LIBRARY, example_plant
 
@@ -195,6 +197,16 @@ def filled(page: Path, skip: str = "") -> str:
 
 
 if __name__ == "__main__":
-    for page in sorted((ROOT / "docs").rglob("*.md")):
-        page.write_text(filled(page, skip=("ledger" if "--quick" in sys.argv else "")), encoding="utf-8")
-    diagram(case("admont").solve()).save(ROOT / "docs" / "admont.svg")
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true")
+    parser.add_argument("files", nargs="*", type=lambda name: Path(name).resolve(), metavar="FILE")
+    arguments, everything = parser.parse_args(), [*printed.PAGES, *printed.EXAMPLES]
+    for unknown in set(arguments.files) - set(everything):
+        parser.error(f"{unknown} is neither a page of the manual nor an example.")
+    sys.path.append(str(ROOT / "examples"))
+    for path in arguments.files or everything:
+        if path.suffix == ".md":
+            path.write_text(filled(path, skip=("ledger" if arguments.quick else "")), encoding="utf-8")
+        printed.update(path)
+    if not arguments.files:
+        diagram(case("admont").solve()).save(ROOT / "docs" / "admont.svg")

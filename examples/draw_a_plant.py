@@ -6,3 +6,4 @@ from stodola.reports import diagram
 design = case("admont").solve()
 diagram(design).save("admont.svg")
 diagram(design.off_design({"oil_supply.m": 8})).save("admont-part-load.svg")
+print("Wrote admont.svg and admont-part-load.svg")

@@ -1,5 +1,6 @@
 import gc
 import os
+import pickle
 import shutil
 import tempfile
 from pathlib import Path
@@ -50,3 +51,23 @@ def command(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def run_once(tmp_path_factory, worker_id):
+    """Gives a frozen program's numbers and transcript. The first test to ask runs it, for those of every worker."""
+    from printed import Transcript
+    from running import run
+
+    own = tmp_path_factory.getbasetemp()
+    folder = own if worker_id == "master" else own.parent
+
+    def once(path):
+        kept = folder / "-".join(path.relative_to(ROOT).parts)
+        if not kept.exists():
+            transcript, draft = Transcript(), own / "draft"
+            draft.write_bytes(pickle.dumps((run(path, printer=transcript), transcript)))
+            draft.replace(kept)
+        return pickle.loads(kept.read_bytes())
+
+    return once

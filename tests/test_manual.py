@@ -1,27 +1,63 @@
-"""The manual and the examples: all their code runs, their links lead somewhere, and their tables are current."""
+"""The manual and the examples: their output is as shown, their links lead somewhere, and their tables are current."""
 
 import re
-import runpy
 import shlex
 
 import generate
+import printed
 import pytest
 from conftest import ROOT
+from printed import EXAMPLES, PAGES
+from release import releases
 
 from stodola.cases.registry import study_inputs
 from stodola.cli.parser import build
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+def frozen_copy(path):
+    """A release's program with the same text, and the same neighbours as far as it names them."""
+
+    def whole(file):
+        text = printed.program_of(file)
+        beside = sorted(file.parent.glob("*.*")) if file.parent.name == "examples" else []
+        named = [other for other in beside if f"from {other.stem} " in text or other.name in text]
+        return text, [other.read_text(encoding="utf-8") for other in named]
+
+    copies = (copy for release in releases() for copy in release.folder.glob(f"*/{path.stem}.py"))
+    return next((copy for copy in copies if whole(copy) == whole(path)), None)
 
 
-def python_blocks(page):
-    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+@pytest.mark.parametrize("path", list(filter(printed.program_of, PAGES + EXAMPLES)), ids=lambda path: path.name)
+def test_a_program_prints_what_is_shown(path, run_once):
+    transcript = run_once(copy)[1] if (copy := frozen_copy(path)) else printed.run(path)
+    advice = f"If the new output is right, run python docs/generate.py {path.relative_to(ROOT)}"
+    assert printed.shown(path) == printed.updated(path, transcript), advice
 
 
-@pytest.mark.parametrize("page", list(filter(python_blocks, PAGES)), ids=lambda page: page.name)
-def test_the_manuals_code_runs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(python_blocks(page)), str(page), "exec"), {"__name__": "__main__"})
+@pytest.mark.parametrize(
+    ("found", "agrees"),
+    [
+        ("net  1,440.02 kW at 15.3 %, 12 starts, 3e-12", True),
+        ("net 1,450.0 kW at 15.2 %, 12 starts, 0.0", False),
+        ("net -1,440.0 kW at 15.2 %, 12 starts, 0.0", False),
+        ("net 1,440.0 kW at 15.4 %, 12 starts, 0.0", False),
+        ("net 1,440.0 kW at 15.2 %, 13 starts, 0.0", False),
+        ("net 1,440.0 kW at 15.2 %, 12 starts, 0.1", False),
+        ("net 1,440.0 MW at 15.2 %, 12 starts, 0.0", False),
+        ("net nan kW at 15.2 %, 12 starts, 0.0", False),
+        ("", False),
+    ],
+)
+def test_outputs_agree_only_within_rounding(found, agrees):
+    assert printed.agree("net 1,440.0 kW at 15.2 %, 12 starts, 0.0", found) is agrees
+
+
+def test_an_output_stands_below_the_block_that_caused_it(tmp_path):
+    first, second = "```python\ndef say():\n    print(1 / 3)\n```\n", "```python\nsay()\n```\n"
+    page = tmp_path / "page.md"
+    page.write_text(f"{first}\n```output\nstale\n```\n\n{second}")
+    printed.update(page)
+    assert page.read_text() == f"{first}\n{second}\n```output\n0.333333\n```\n"
 
 
 def commands(page):
@@ -42,12 +78,10 @@ def test_the_manuals_commands_run(page, command, tmp_path, monkeypatch):
             assert status == 0, err
 
 
-@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
-def test_an_example_runs(example, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(example), run_name="__main__")
-    assert capsys.readouterr().out or list(tmp_path.iterdir())
-    assert f"`{example.name}`" in (ROOT / "examples" / "README.md").read_text(encoding="utf-8")
+def test_every_example_is_listed_and_shows_its_output():
+    listing = (ROOT / "examples" / "README.md").read_text(encoding="utf-8")
+    assert [example.name for example in EXAMPLES if f"`{example.name}`" not in listing] == []
+    assert set((ROOT / "examples" / "output").iterdir()) == set(map(printed.shown_in, EXAMPLES))
 
 
 def anchors(page):

@@ -19,12 +19,16 @@ from stodola.flowsheet import load_plant, load_solution
 WITHOUT_JSON = {"cases", "export", "fit"}
 
 
-def run(path, sample=False):
+def _unseen(*values, **options):
+    print(*values, **options, file=io.StringIO())
+
+
+def run(path, sample=False, printer=_unseen):
     if path.suffix == ".toml":
         solution = _stored(path)
         return solution.summary | solution.values
     with TemporaryDirectory() as folder, chdir(folder):
-        return dict(_program(path, sample) if path.suffix == ".py" else _commands(path, sample))
+        return dict(_program(path, sample, printer) if path.suffix == ".py" else _commands(path, sample))
 
 
 def _stored(path):
@@ -35,7 +39,7 @@ def _stored(path):
         return load_solution(path)
 
 
-def _program(path, sample):
+def _program(path, sample, printer):
     """Notes what the program prints, and its variables at each print and at the end. `x#2` is the second `x`."""
     found, seen, counts = [], {}, Counter()
 
@@ -51,7 +55,7 @@ def _program(path, sample):
                 note(name, value)
 
     def noting_print(*values, **options):
-        print(*values, **options, file=io.StringIO())
+        printer(*values, **options)
         note_variables()
         counts["print"] += 1
         for place, value in enumerate(values, 1):

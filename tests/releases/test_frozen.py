@@ -16,9 +16,9 @@ def every(names):
 
 
 @every(Release.programs)
-def test_the_numbers_of_the_release_hold(release, name):
+def test_the_numbers_of_the_release_hold(release, name, run_once):
     assert release.expected(name)
-    changes = release.changes(name, run(release.folder / name))
+    changes = release.changes(name, run_once(release.folder / name)[0])
     shown = [f"{key}: {old} is now {new}" for key, (old, new) in changes.items()]
     assert not shown, "\n".join([f"{len(shown)} numbers differ. If they were wrong, see correct.py.", *shown[:20]])
 
