@@ -3,7 +3,7 @@
 import pytest
 from own_units import Blower, Radiator
 from pictured import hasty
-from sheets import Sheet
+from sheets import Sheet, extent
 from unit_examples import example_plant
 from zoo import alone, heat_pump, ring
 
@@ -15,14 +15,17 @@ from stodola.studies import exergy, year
 from stodola.units import (
     Compressor,
     DiagramSymbol,
+    Generator,
     HeatConsumer,
     Heater,
     Inlet,
+    Mixer,
     Option,
     Outlet,
     Parameter,
     Pump,
     Role,
+    TurbineStage,
     Unit,
     Valve,
 )
@@ -75,6 +78,47 @@ def test_an_own_symbol_is_drawn_and_a_borrowed_one_too():
     assert shapes(example_plant(Radiator)).count("polyline") == 3
     assert "B" in Sheet(diagram(example_plant(Blower))).texts()
     assert shapes(alone(Orifice("unit"))) == shapes(alone(Valve("unit")))
+
+
+def casing(width, height, corner=None):
+    x, y = corner or (-width / 2, -height / 2)
+    return [(x, y), (x + width, y), (x + width, y + height), (x, y + height), (x, y)]
+
+
+@pytest.mark.parametrize("shaft", [{}, {"shaft": "right"}, {"shaft": "top"}])
+def test_an_own_machines_shaft_leaves_at_its_side(shaft):
+    class Screw(TurbineStage):
+        symbol = DiagramSymbol(casing(48, 40), ports={"inlet": "top", "outlet": "bottom", **shaft}, upright=True)
+
+    plant = alone(Screw("unit"))
+    plant.connect("unit.shaft", plant.add(Generator("generator")).shaft)
+    sheet = Sheet(diagram(plant))
+    (left, top, right, _), path = sheet.symbols["unit"], sheet.lines["unit.shaft"]
+    assert list(sheet.faults(plant)) == []
+    if shaft == {"shaft": "top"}:
+        assert path[0][1] == top
+    else:
+        assert path[0][0] in (left, right) and len({y for _, y in path}) == 1
+
+
+@pytest.mark.parametrize("outline", [casing(40, 30, corner=(0, 0)), casing(26, 26), casing(26, 26, corner=(-40, 9))])
+@hasty()
+def test_lines_meet_a_symbol_that_is_narrow_or_drawn_from_its_corner(outline):
+    class Header(Mixer):
+        symbol = DiagramSymbol(outline, ports={f"inlets[{i}]": "top" for i in range(3)}, upright=True)
+
+    sheet = Sheet(diagram(alone(Header("unit", 3))))
+    left, top, right, _ = extent(sheet.units["unit"].find("polygon"))
+    ends = {sheet.lines[f"inlets{i}"][-1] for i in range(3)}
+    assert len(ends) == 3 and all(left < x < right and 0 <= top - y <= 12 for x, y in ends)
+
+
+def test_more_ports_than_a_side_holds_are_refused():
+    class Thin(Valve):
+        symbol = DiagramSymbol(casing(10, 40), ports={"inlet": "top", "outlet": "top"})
+
+    with pytest.raises(SpecificationError, match="2 ports at the top, and room for 1"):
+        diagram(alone(Thin("unit")))
 
 
 @hasty()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -12,10 +13,15 @@ from .inside import ports_of
 from .shapes import (
     ANY_WAY,
     ONCE,
+    SHAFT_IN,
+    SHAFT_OUT,
     TRACK,
     UPRIGHT,
+    Box,
     Pose,
+    Seat,
     Stroke,
+    bounds,
     fitted,
     letters,
     polygon,
@@ -27,6 +33,7 @@ from .shapes import (
 from .unit import Unit, nearest
 
 _SIDES = {"left": "W", "right": "E", "top": "N", "bottom": "S"}
+_OPPOSITE = {"W": "E", "E": "W", "N": "S", "S": "N"}
 _LARGEST = 40  # pixels from the centre; the diagram's grid has no room for more
 
 
@@ -47,7 +54,9 @@ class DiagramSymbol:
     ) -> None:
         if not lines:
             raise SpecificationError("A DiagramSymbol needs a line, such as [(-15, -10), (15, 0), (-15, 10)].")
-        strokes = [*map(_stroke, lines), *([letters(0, 0, str(text), 13)] if text else [])]
+        outlines = _around_the_centre([*map(_points, lines)])
+        strokes = [*map(_stroke, outlines), *([letters(0, 0, str(text), 13)] if text else [])]
+        box = bounds(point for stroke in strokes for point in stroke.points)
         sides = dict(ports or {})
         for port, side in sides.items():
             if side not in _SIDES:
@@ -59,11 +68,14 @@ class DiagramSymbol:
                 raise SpecificationError(
                     f"The symbol of {unit!r} has a port '{port}', and it has none. {suggestion(port, names)}"
                 )
-            places = {}
-            for port, side in sides.items():
-                sharing = [other for other in sides if sides[other] == side]
-                places[port] = seats(_SIDES[side], [TRACK * (2 * sharing.index(port) + 1 - len(sharing))])
-            return poses(strokes, places, UPRIGHT if upright else ANY_WAY)
+            streams = {port: _SIDES[side] for port, side in sides.items() if not names[port].is_shaft}
+            places = _stream_seats(unit, streams, box)
+            shafts: dict[str, list[Seat]] = {}
+            for shaft in (one for one in names.values() if one.is_shaft):
+                shafts |= _shaft_seats(shaft.is_outlet, sides.get(shaft.name), box)
+            turns = UPRIGHT if upright else ANY_WAY
+            # Where the streams leave the shaft no seat, it takes any free place.
+            return poses(strokes, places | shafts, turns) or poses(strokes, places, turns)
 
         self._draw: Callable[[Any], list[Pose]] = draw
         self._minor = False
@@ -76,7 +88,49 @@ def drawn(draw: Callable[[Any], list[Pose]], minor: bool = False) -> DiagramSymb
     return symbol
 
 
-def _stroke(line: Any) -> Stroke:
+def _tracks(side: str, box: Box) -> list[int]:
+    """The offsets along a side at which a line meets the symbol, the middle first."""
+    low, high = box[::2] if side in "NS" else box[1::2]
+    return sorted(range(TRACK * math.ceil(low / TRACK), math.floor(high) + 1, TRACK), key=abs)
+
+
+def _stream_seats(unit: Unit, sides: Mapping[str, str], box: Box) -> dict[str, list[Seat]]:
+    """Ports that share a side stand in their order, with a free track between them if there is room."""
+    places: dict[str, list[Seat]] = {}
+    for word, side in _SIDES.items():
+        sharing, tracks = [port for port in sides if sides[port] == side], _tracks(side, box)
+        if len(sharing) > len(tracks):
+            raise SpecificationError(
+                f"The symbol of {unit!r} has {len(sharing)} ports at the {word}, and room for {len(tracks)}. "
+                f"Make that side longer, by {TRACK} pixels for each, or move a port."
+            )
+        apart = [TRACK * (2 * i + 1 - len(sharing)) for i in range(len(sharing))]
+        offsets = apart if set(apart) <= set(tracks) else sorted(tracks[: len(sharing)])
+        places |= {port: seats(side, [offset]) for port, offset in zip(sharing, offsets, strict=True)}
+    return places
+
+
+def _shaft_seats(is_a_machines: bool, word: str | None, box: Box) -> dict[str, list[Seat]]:
+    """A train's shaft passes through a machine, and ends in a generator. It runs one track above the middle."""
+    side = _SIDES[word or ("right" if is_a_machines else "left")]
+
+    def along(side: str) -> list[Seat]:
+        return [Seat(side, offset, abs(offset + TRACK * (side in "WE"))) for offset in _tracks(side, box)]
+
+    def anywhere(best: str) -> list[Seat]:
+        return along(best) + [Seat(side, 0, 40) for side in _OPPOSITE if side != best]
+
+    own = along(side) if word else anywhere(side)
+    return {SHAFT_OUT: own, SHAFT_IN: anywhere(_OPPOSITE[side])} if is_a_machines else {SHAFT_IN: own}
+
+
+def _around_the_centre(lines: list[np.ndarray]) -> list[np.ndarray]:
+    """Ports aim at the centre, so lines that were drawn from a corner or an edge are moved onto it."""
+    low, high = np.vstack(lines).min(axis=0), np.vstack(lines).max(axis=0)
+    return [line - np.where((low < 0) & (high > 0), 0, (low + high) / 2) for line in lines]
+
+
+def _points(line: Any) -> np.ndarray:
     try:
         points = np.array(line, dtype=float)
     except (TypeError, ValueError):
@@ -85,6 +139,10 @@ def _stroke(line: Any) -> Stroke:
         raise SpecificationError(
             f"A DiagramSymbol has the line {line!r}. Give two or more points (x, y), from -{_LARGEST} to {_LARGEST}."
         )
+    return points
+
+
+def _stroke(points: np.ndarray) -> Stroke:
     closed = (points[0] == points[-1]).all()
     return polygon(*points[:-1].ravel().tolist()) if closed else polyline(*points.ravel().tolist())
 
