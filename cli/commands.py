@@ -61,7 +61,7 @@ def run(arguments: Namespace) -> int:
     changes = reading.assignments(arguments.off_design, "--off-design", "oil_supply.m=10")
     solution = reading.solution(arguments)
     if changes or arguments.free:
-        solution = solution.off_design(reading.or_none(changes), free=arguments.free)
+        solution = solution.off_design(reading.or_none(changes), free=reading.freed(arguments.free))
     at = (" at " if changes else "") + ", ".join(f"{name} = {value}" for name, value in changes.items())
     _show_solution(arguments, "design point" if solution is solution.design else f"off-design{at}", solution)
     if arguments.save:
@@ -101,7 +101,7 @@ def curve(arguments: Namespace) -> int:
 def sweep(arguments: Namespace) -> int:
     design = reading.solution(arguments)
     inputs = reading.steps(arguments.over, design)
-    table = design.sweep(inputs, [*text.brief(design.summary), *arguments.output], free=arguments.free)
+    table = design.sweep(inputs, [*text.brief(design.summary), *arguments.output], free=reading.freed(arguments.free))
     shown = text.results(
         f"{design.plant.name}: off-design", {}, {"points": table.drop(columns=["converged", "reason"])}
     )

@@ -129,7 +129,7 @@ def _solving(command: Callable[[str, str, str], ArgumentParser]) -> None:
     run = command("run", "solve the design point", "admont --variant DM --set oil_supply.m=10 --report admont.html")
     _plant(run)
     _repeated(run, "--off-design", "NAME=VALUE", "then run the plant, as sized, at this value")
-    _repeated(run, "--free", "NAME", "an input that follows, where --off-design gives a result")
+    _repeated(run, "--free", "NAME", "an input that follows, where --off-design gives a result; or NAME=LOW:HIGH")
     _outputs(run, "the solution")
 
     curve = command("curve", "solve the part-load curve", "krosno --report krosno.html")
@@ -141,7 +141,7 @@ def _solving(command: Callable[[str, str, str], ArgumentParser]) -> None:
     _repeated(
         sweep, "--over", "NAME=FROM:TO:COUNT", "the values, or a list as A,B,C; several make a grid", required=True
     )
-    _repeated(sweep, "--free", "NAME", "an input that follows, where --over gives a result")
+    _repeated(sweep, "--free", "NAME", "an input that follows, where --over gives a result; or NAME=LOW:HIGH")
     _repeated(sweep, "--output", "NAME", "a result to show beside the key figures")
     _outputs(sweep)
 

@@ -61,6 +61,12 @@ def bounds(typed: Iterable[str], flag: str) -> dict[str, tuple[Any, Any]]:
     return found
 
 
+def freed(typed: Iterable[str]) -> dict[str, Any]:
+    """Each is a name, or NAME=LOW:HIGH. A name may hold "=" itself, but its quantity holds no colon."""
+    ranged = [text for text in typed if re.search(r"=[^=]*:[^=]*$", text) and not re.search(r"\.[a-zA-Z_]\w*$", text)]
+    return dict.fromkeys(text for text in typed if text not in ranged) | bounds(ranged, "--free")
+
+
 def _is_file(name: str) -> bool:
     return name not in CASES and (os.path.exists(name) or name.lower().endswith(".toml"))
 

@@ -31,6 +31,10 @@ class ConvergenceError(StodolaError):
     """The solver found no solution."""
 
 
+class UnattainableError(InfeasibleError, ConvergenceError):
+    """The plant's solutions end before the point that was asked for. It is no real point, and none was found."""
+
+
 class PropertyRangeError(StodolaError):
     """A state lies outside the range in which a fluid's properties are known."""
 

@@ -19,10 +19,12 @@ from .building.blueprint import Blueprint
 from .building.names import names_of
 from .optimisation.problem import Bounds, optimize
 from .optimisation.trials import Objective
+from .solving.departure import Departure, Free
 from .solving.derivatives import sensitivity
 from .solving.design import design_model, solve_design
 from .solving.off_design import off_design_model, off_design_of
 from .solving.point import Point
+from .solving.roots import answer
 from .solving.sweep import sweep
 
 if TYPE_CHECKING:
@@ -108,9 +110,12 @@ class Solution(Results):
         return self if self._point is self._design else Solution(self._design, self._design, self._plant)
 
     def off_design(
-        self, changes: Mapping[str, Any] | None = None, *, free: str | Iterable[str] = (), exact: bool | None = None
+        self, changes: Mapping[str, Any] | None = None, *, free: Free = (), exact: bool | None = None
     ) -> Solution:
         """The plant as sized, with other inputs. To give a result, name an input in `free`, or set it to None.
+
+        Where two solutions give that result, the one on the design's branch is returned, with a warning. To choose,
+        give the freed input a range, as in free={"air.m": (4000, None)}.
 
         On an off-design solution, the changes add to those that it already has.
         """
@@ -118,12 +123,13 @@ class Solution(Results):
             raise SpecificationError(f"off_design takes a mapping, such as {{'oil_in.T': 265}}, not {changes!r}.")
         _require_flag(exact, "exact")
         asked = {} if changes is None else dict(changes.items())  # type: ignore[union-attr,unused-ignore]
-        free = (*names_of(free), *(name for name, value in asked.items() if value is None))
+        freed = dict(free) if isinstance(free, Mapping) else dict.fromkeys(names_of(free))
+        freed |= {name: freed.get(name) for name, value in asked.items() if value is None}
         asked = {name: value for name, value in asked.items() if value is not None}
-        held, freed = self._inherited(asked, free)
-        asked |= held
+        kept = self._departure.before(self._design, asked, freed)
+        asked |= kept.changes
         try:
-            problem = off_design_of(self._design, tuple(asked), freed)
+            problem = off_design_of(self._design, tuple(asked), kept.free)
         except SpecificationError as error:
             curve = self._plant.load_curve
             if curve and not isinstance(error, UnknownNameError):
@@ -133,15 +139,16 @@ class Solution(Results):
             checked_number(variable, value, name)
             for variable, (name, value) in zip(problem.variables, asked.items(), strict=True)
         ]
-        point = problem.solve(np.array(numbers), self._point.exact if exact is None else exact)
-        return Solution(point, self._design, self._plant, dict(zip(problem.names, numbers, strict=True)), freed)
+        point = answer(problem, np.array(numbers), kept.ranges, self._point.exact if exact is None else exact)
+        departure = Departure(dict(zip(problem.names, numbers, strict=True)), kept.free, kept.ranges)
+        return Solution(point, self._design, self._plant, departure)
 
     def sweep(
         self,
         inputs: Mapping[str, Any] | pd.DataFrame,
         outputs: str | Iterable[str] | None = None,
         *,
-        free: str | Iterable[str] = (),
+        free: Free = (),
         workers: int = 1,
         executor: Executor | None = None,
     ) -> pd.DataFrame:
@@ -156,14 +163,14 @@ class Solution(Results):
         self,
         inputs: Mapping[str, Any] | pd.DataFrame,
         outputs: str | Iterable[str] | None,
-        free: str | Iterable[str],
+        free: Free,
         workers: int = 1,
         executor: Executor | None = None,
         labels: Mapping[str, np.ndarray] | None = None,
     ) -> pd.DataFrame:
         wanted = list(self._point.model.trace.figures) if outputs is None else names_of(outputs)
-        held, freed = self._inherited(inputs if hasattr(inputs, "keys") else (), names_of(free))
-        return sweep(self._design, inputs, wanted, held, freed, workers, executor, labels)
+        kept = self._departure.before(self._design, inputs if hasattr(inputs, "keys") else (), free)
+        return sweep(self._design, inputs, wanted, kept, workers, executor, labels)
 
     def sensitivity(self, of: str | Iterable[str], to: str | Iterable[str]) -> pd.DataFrame:
         """Exact derivatives in plant units: a row for each result in `of`, and a column for each input in `to`.

@@ -11,7 +11,7 @@ import numpy as np
 from .expressions import opcodes as op
 from .expressions.tape import Node, Tape, cone
 from .kernel import layout
-from .kernel.drive import HISTORY, kernel
+from .kernel.drive import kernel
 from .kernel.layout import Code, Work
 from .kernel.newton import VECTORS
 from .kernel.sparse import PIVOT_VECTORS
@@ -151,11 +151,13 @@ class Program:
                 np.zeros((PIVOT_VECTORS, self._longest), dtype=np.int64),
                 np.zeros(self._room, dtype=np.uint32),
                 np.zeros(self._room),
-                np.zeros((HISTORY, self.size)),
-                np.zeros(5),
+                np.zeros((layout.HISTORY_SIZE, self.size)),
+                np.zeros((2, len(self.code.blocks))),
+                np.zeros(layout.REPORT_SIZE),
             )
         work.report[layout.TANGENTS] = 0
         work.sites.fill(0)
+        work.orientation.fill(0)
         return work
 
     def release(self, work: Work) -> None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from .structure.blocks import Block, Structure
 from .structure.starts import Guess, Starter
 
 _COLD_ROUNDS = 4  # each tries many starts for every block
+_MOST_DETOURED = 4  # changed inputs
+
+FINEST, ROUGH = 2e-4, 0.03  # the shortest stride of a continuation that is to find where solutions end, or only whether
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Outcome:
     block: Block | None = None  # the block that could not be solved
     refusal: PropertyRangeError | None = None  # from an exact function
     reached: float | None = None  # how much of the way a continuation got, if it stopped short
+    trail: np.ndarray | None = None  # then the last solution on the way, and the one before
+    final: bool = False  # whether the branch does reach the target, and is infeasible there
 
     @property
     def solved(self) -> bool:
@@ -40,6 +46,27 @@ class Outcome:
     @property
     def singular(self) -> bool:
         return bool(self.flags & layout.SINGULAR)
+
+
+class Anchor(NamedTuple):
+    """A solution, and for each block the sign of its determinant, which says on which side of a fold it lies."""
+
+    values: np.ndarray
+    signs: np.ndarray
+
+    def agrees_with(self, other: Anchor) -> bool:
+        return bool((self.signs * other.signs >= 0).all())
+
+
+def _ways(start: np.ndarray, target: np.ndarray) -> Iterator[np.ndarray]:
+    """The straight one. Then, round a region without solutions, those that move one input first, or last."""
+    yield target[None, :]
+    moved = np.flatnonzero(start != target)
+    if 2 <= len(moved) <= _MOST_DETOURED:
+        for alone in np.eye(len(start), dtype=bool)[moved]:
+            yield np.array([np.where(alone, target, start), target])
+            if len(moved) > 2:
+                yield np.array([np.where(alone, start, target), target])
 
 
 class System:
@@ -87,46 +114,94 @@ class System:
             outcomes.append(outcome)
         return min(outcomes, key=lambda outcome: (outcome.condition is None, not outcome.singular))
 
-    def continued(self, solution: np.ndarray, inputs: np.ndarray, target: np.ndarray, exact: bool = False) -> Outcome:
-        """Solve for other values of the `inputs` slots, starting from a solution."""
-        stopped = self._follow(solution, inputs, target, layout.CONTINUE, exact)
+    def anchor(self, solution: np.ndarray) -> Anchor:
+        """A solution to continue from. If it is not quite one, or lies on a fold, any branch will do."""
+        work = self._workspace(solution)
+        flags = self.program.run_once(work)
+        signs = np.zeros(len(self._iterated) + 1) if flags & layout.UNSOLVED else work.orientation[layout.FOUND].copy()
+        self.program.release(work)
+        return Anchor(solution, signs)
+
+    def continued(self, start: np.ndarray, inputs: np.ndarray, target: np.ndarray, exact: bool = False) -> Outcome:
+        """Solve for other values of the `inputs` slots, by every way there is from a solution."""
+        anchor = self.anchor(start)
+        outcome = self.on_branch(anchor, inputs, target, exact)
+        return outcome if outcome.solved else self.past_a_gap(anchor, inputs, target, outcome, exact)
+
+    def on_branch(self, anchor: Anchor, inputs: np.ndarray, target: np.ndarray, exact: bool = False) -> Outcome:
+        """The solution that can be reached from the anchor without passing a fold."""
+        stopped = self.follow(anchor, inputs, target, exact=exact)
         if stopped.solved or stopped.reached is None:
             return stopped
         # The way may lead through infeasible points; and if the end is one, it tells by how much.
-        beyond = self._follow(solution, inputs, target, layout.CONTINUE_ANYWHERE, exact)
-        if beyond.solved:
-            return beyond
-        values = solution.copy()
+        for way in _ways(anchor.values[inputs], target):
+            end = self._along(anchor, inputs, way, exact)
+            if end.reached is None:
+                return end if end.solved or end.condition == stopped.condition else replace(stopped, final=True)
+        return stopped
+
+    def past_a_gap(
+        self, anchor: Anchor, inputs: np.ndarray, target: np.ndarray, stopped: Outcome, exact: bool = False
+    ) -> Outcome:
+        """Where the equations jump, a cold start may find the branch again. Beyond a limit there is no answer."""
+        if stopped.reached is None or stopped.final:
+            return stopped
+        values = anchor.values.copy()
         values[inputs] = target
         cold = self.solve(values, exact, rounds=1)
-        if cold.solved or cold.condition in self._certain:
+        if cold.condition in self._certain:
             return cold
-        return beyond if beyond.reached is None and beyond.condition == stopped.condition else stopped
+        is_answer = cold.solved and stopped.condition is None and anchor.agrees_with(self.anchor(cold.values))
+        return cold if is_answer else stopped
+
+    def follow(
+        self, anchor: Anchor, inputs: np.ndarray, target: np.ndarray, *, anywhere: bool = False, exact: bool = False
+    ) -> Outcome:
+        """One straight continuation. Unless it may go `anywhere`, it stops where a check is violated."""
+        work = self._workspace(anchor.values, anchor.signs)
+        task = layout.CONTINUE_ANYWHERE if anywhere else layout.CONTINUE
+        return self._ended(work, int(self.program.run(work, task, inputs, target[None, :])[1][0]), exact)
 
     def sweep(
-        self, solution: np.ndarray, inputs: np.ndarray, points: np.ndarray, outputs: np.ndarray
+        self,
+        anchor: Anchor,
+        inputs: np.ndarray,
+        points: np.ndarray,
+        outputs: np.ndarray,
+        *,
+        anywhere: bool = False,
+        finest: float = FINEST,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Continue from point to point inside the kernel, up to and including the first that fails.
+        """Continue from point to point inside the kernel, up to and including the first that it refuses.
 
-        Returns the `outputs` slots of those points, and which of them need `continued`.
+        Returns the `outputs` slots of those points, and the kernel's flags for each.
         """
-        work = self._workspace(solution)
-        results, status = self.program.run(work, layout.CONTINUE, inputs, points, outputs)
+        work = self._workspace(anchor.values, anchor.signs)
+        work.report[layout.FINEST] = finest
+        task = layout.CONTINUE_ANYWHERE if anywhere else layout.CONTINUE
+        results, status = self.program.run(work, task, inputs, points, outputs)
         self.program.release(work)
-        failed = np.flatnonzero(status > layout.OFF_TABLE)
+        failed = np.flatnonzero(status & layout.UNSOLVED if anywhere else status > layout.OFF_TABLE)
         done = failed[0] + 1 if len(failed) else len(points)
-        return results[:done], status[:done] != 0
+        return results[:done], status[:done]
 
-    def _workspace(self, values: np.ndarray) -> Work:
+    def _workspace(self, values: np.ndarray, signs: np.ndarray | float = 0.0) -> Work:
         work = self.program.workspace()
         work.values[: len(values)] = values
+        work.orientation[layout.EXPECTED], work.report[layout.FINEST] = signs, FINEST
         return work
 
-    def _follow(self, solution: np.ndarray, inputs: np.ndarray, target: np.ndarray, task: int, exact: bool) -> Outcome:
-        work = self._workspace(solution)
-        flags = int(self.program.run(work, task, inputs, target[None, :])[1][0])
+    def _along(self, anchor: Anchor, inputs: np.ndarray, way: np.ndarray, exact: bool) -> Outcome:
+        work = self._workspace(anchor.values, anchor.signs)
+        work.report[layout.FINEST] = FINEST if len(way) == 1 else ROUGH
+        return self._ended(work, int(self.program.run(work, layout.CONTINUE_ANYWHERE, inputs, way)[1][-1]), exact)
+
+    def _ended(self, work: Work, flags: int, exact: bool) -> Outcome:
         reached = float(work.report[layout.REACHED])
-        return self._conclude(work, flags, exact, reached if reached < 1 else None)
+        if reached == 1:
+            return self._conclude(work, flags, exact)
+        trail = work.history[[layout.LAST, layout.SECOND]]
+        return replace(self._conclude(work, flags, exact, reached), trail=trail)
 
     def _conclude(self, work: Work, flags: int, exact: bool, reached: float | None = None) -> Outcome:
         outcome = self._outcome(work, flags, reached)

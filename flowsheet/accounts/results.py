@@ -5,14 +5,17 @@ from __future__ import annotations
 import html
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ...core.errors import UnknownNameError
 from ...units.parts.stream import STATE
 from ..building.blueprint import Blueprint
-from ..solving.off_design import inherited
+from ..solving.departure import Departure
 from ..solving.point import Point
+from ..solving.roots import other_roots, side_warning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,11 +29,10 @@ class Results:
         point: Point,
         design: Point,
         plant: Blueprint,
-        changes: Mapping[str, float] | None = None,
-        free: tuple[str, ...] = (),
+        departure: Departure | None = None,
     ) -> None:
         self._point, self._design, self._plant = point, design, plant
-        self._changes, self._free = changes or {}, free
+        self._departure = departure or Departure()
 
     def __repr__(self) -> str:
         figures = "".join(f", {name}={value:.5g}" for name, value in list(self.summary.items())[:7])
@@ -80,7 +82,15 @@ class Results:
 
     @property
     def warnings(self) -> list[str]:
-        return self._point.model.warnings(self._point.vector)
+        point, departure = self._point, self._departure
+        found = point.model.warnings(point.vector)
+        if departure.free and departure.changes:
+            problem, target = departure.problem(self._design), np.array(list(departure.changes.values()))
+            freed = {name: point.value(name) for name in problem.free}
+            if problem.model is point.model:
+                found += side_warning(problem, point, departure.ranges)
+            found += other_roots(problem, target, freed, departure.ranges)
+        return found
 
     @property
     def streams(self) -> pd.DataFrame:
@@ -113,6 +123,3 @@ class Results:
             for name, unit in self._point.model.layout.units.items()
         ]
         return pd.DataFrame(rows, index=pd.Index(self._point.model.layout.units, name="unit"))
-
-    def _inherited(self, changed: Iterable[str], free: tuple[str, ...]) -> tuple[dict[str, float], tuple[str, ...]]:
-        return inherited(self._design, self._changes, self._free, changed, free)

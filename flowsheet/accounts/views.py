@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
 
@@ -56,14 +56,8 @@ class SolutionView:
         self.solution, self.point, self.design = solution, solution._point, solution._design
         self.is_design, self.specifications = self.point is self.design, self.design.specifications
         self.layout, self.load_curve = self.point.model.layout, solution._plant.load_curve
-        self.changes: Mapping[str, float] = MappingProxyType(solution._changes)
-        """The inputs that were changed off-design."""
-        self.free = solution._free
+        self.departure = solution._departure
         self._groups = self.point.model.structure.tape.groups
-
-    def inherited(self, changed: Iterable[str], free: tuple[str, ...] = ()) -> tuple[dict[str, float], tuple[str, ...]]:
-        """`changes` and `free`, as far as they stay when these inputs are changed and freed too."""
-        return self.solution._inherited(changed, free)
 
     @cached_property
     def units(self) -> Mapping[str, Unit]:

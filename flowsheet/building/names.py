@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from ...core.errors import suggestion
+from ...core.errors import SpecificationError, suggestion
 from ...units.parts.quantities import Variable
 
 SUMMARY = {
@@ -31,12 +31,16 @@ def is_public(name: str) -> bool:
     return not name.rpartition(".")[2].startswith("_") and "._design " not in name
 
 
-def names_of(names: str | Iterable[str] | None) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else () if names is None else tuple(names)
-
-
 def unknown_owner(name: str, owners: Iterable[str]) -> str:
     owner, dot, _ = name.rpartition(".")
     if not dot:
         return f"'{name}' is not a quantity. Write it as '<unit or stream>.<quantity>'. {suggestion(name, SUMMARY)}"
     return f"There is no unit or stream '{owner}' (in '{name}'). {suggestion(owner, owners)}"
+
+
+def names_of(names: str | Iterable[str] | None) -> tuple[str, ...]:
+    if isinstance(names, Mapping) and any(isinstance(value, tuple | list) for value in names.values()):
+        raise SpecificationError(
+            f"{names!r} holds a range, which only off_design and sweep take. Give the names alone."
+        )
+    return (names,) if isinstance(names, str) else () if names is None else tuple(names)

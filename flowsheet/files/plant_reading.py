@@ -29,7 +29,8 @@ from .stored_fluids import FluidReader
 from .stored_variants import SECTIONS, find_variant, variants_of, with_variant
 from .toml_reading import Entry, read_toml
 
-PLANT, SOLUTION, VERSION = "stodola-plant", "stodola-solution", 1
+PLANT, SOLUTION = "stodola-plant", "stodola-solution"
+NEWEST = {PLANT: 1, SOLUTION: 2}  # a file is written in the oldest version that holds it
 FREE, HELD = "free", "held"
 OWN = "own."  # before the type of a unit that the caller supplies, so that no later library unit can take its place
 
@@ -64,19 +65,20 @@ def checked_document(document: Entry) -> Entry:
     """The version comes first, because a newer file may well have keys that are unknown here."""
     given = document.table()
     if "format" not in given or "version" not in given:
-        missing, start = "version" if "format" in given else "format", f'format = "{PLANT}" and version = {VERSION}'
+        missing, start = "version" if "format" in given else "format", f'format = "{PLANT}" and version = 1'
         near = [entry for key, entry in given.items() if suggestion(key, [missing]).startswith("Did")]
         fault = f"Did you mean '{missing}'?" if near else f"The key '{missing}' is missing."
         raise (*near, document)[0].error(f"{fault} A plant file starts with the two lines {start}.")
     kind, version = given["format"], given["version"]
     if kind.text() not in _KEYS:
         raise kind.expected(f'"{PLANT}"')
+    newest = NEWEST[kind.value]
     if type(version.value) is not int or version.value < 1:
-        raise version.expected(f"the version of the format, {VERSION}, without quotes")
-    if version.value > VERSION:
+        raise version.expected("the version of the format, such as 1, without quotes")
+    if version.value > newest:
         raise version.error(
             f"The file comes from a newer stodola: it has format version {version.value}, and this one reads up to "
-            f"{VERSION}. Upgrade stodola."
+            f"{newest}. Upgrade stodola."
         )
     document.table(_KEYS[kind.value])
     return document

@@ -22,7 +22,7 @@ from ...units.parts.unit import checked_name
 from ..building.connection import Connection, any_stream_variables
 from ..building.names import SUMMARY
 from ..plant import Flowsheet
-from .plant_reading import FREE, HELD, OWN, PLANT, VERSION, library_types, read_plant
+from .plant_reading import FREE, HELD, OWN, PLANT, library_types, read_plant
 from .stored_fluids import FluidWriter
 from .stored_variants import SECTIONS, differences
 from .toml_reading import TomlText, parse_toml
@@ -53,7 +53,7 @@ def save_plant(
     for name in (descriptions or {}).keys() - (variants or {}).keys():
         raise SpecificationError(f"There is no variant '{name}' to describe. {suggestion(str(name), variants or {})}")
     text = plant_text(plant, variants or {}, descriptions or {})
-    write_text(path, f'{_LEGEND}format = "{PLANT}"\nversion = {VERSION}\n{text}', overwrite)
+    write_text(path, f'{_LEGEND}format = "{PLANT}"\nversion = 1\n{text}', overwrite)
 
 
 def plant_text(plant: Flowsheet, variants: Mapping[str, Flowsheet], descriptions: Mapping[str, str]) -> str:

@@ -6,6 +6,7 @@ satisfies the equations of the release that reads it.
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 import math
@@ -26,7 +27,7 @@ from ...units import Unit
 from ..plant import Flowsheet, Solution
 from ..solving.design import design_model
 from ..solving.point import Point
-from .plant_reading import SOLUTION, VERSION, checked_document, read_plant
+from .plant_reading import SOLUTION, checked_document, read_plant
 from .plant_writing import plant_text
 from .toml_reading import Entry, is_number, read_toml
 from .toml_writing import Remarked, table_lines, write_text, written
@@ -34,6 +35,8 @@ from .toml_writing import Remarked, table_lines, write_text, written
 TOLERANCE = 1e-6  # of a value, or of its floor if that is larger
 _FLOORS = {"°C": 100.0, "K": 100.0, "kJ/kg": 100.0, "kJ/(kg K)": 1.0, "kW": 1.0}
 _FLOOR = 1e-3
+_ENDS = ("low", "high")
+_SAME_ROOT = 0.1  # of a freed input; a corrected model moves it less, and another root lies further off
 
 
 def save_solution(solution: Solution, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -42,14 +45,18 @@ def save_solution(solution: Solution, path: str | os.PathLike[str], *, overwrite
         raise SpecificationError(
             f"save_solution stores what solve() or off_design() returns, not {solution!r}. For a plant, use save_plant."
         )
-    design, point = solution._design, solution._point
+    design, point, departure = solution._design, solution._point, solution._departure
     lines = [*table_lines(("design",), {"exact": bool(design.exact)})]
     if point is not design:
-        lines += table_lines(("off_design",), {"exact": bool(point.exact), "free": list(solution._free)})
-        lines += table_lines(("off_design", "changes"), _with_units(solution._changes, point))
+        lines += table_lines(("off_design",), {"exact": bool(point.exact), "free": list(departure.free)})
+        lines += table_lines(("off_design", "changes"), _with_units(departure.changes, point))
+        if departure.ranges:
+            lines += table_lines(
+                ("off_design", "ranges"), {name: _ends(span) for name, span in departure.ranges.items()}
+            )
         lines += table_lines(("off_design", "values"), _with_units(_values(point), point))
     lines += table_lines(("design", "values"), _with_units(_values(design), design))
-    start = f'format = "{SOLUTION}"\nversion = {VERSION}\nsaved_by = {written(_release())}\n'
+    start = f'format = "{SOLUTION}"\nversion = {2 if departure.ranges else 1}\nsaved_by = {written(_release())}\n'
     rest = plant_text(solution._plant, {}, {}) + "\n".join(lines) + "\n"
     checksum = _checksum(tomllib.loads(start + rest))
     notice = "# A solved plant. Once edited, it opens only as a plant file.\n"
@@ -80,7 +87,7 @@ def load_solution(
         solution = _design(plant, at_design)
         changes = at_design.changes_in(solution._point)
         if elsewhere:
-            solution = solution.off_design(elsewhere.changes, free=elsewhere.free, exact=elsewhere.exact)
+            solution = _off_design(solution, elsewhere)
             changes += elsewhere.changes_in(solution._point)
     except StodolaError as error:
         error.args = (f"{path} was solved by {saved_by}, and does not solve now. Its values are in the file. {error}",)
@@ -116,16 +123,19 @@ class _Saved:
     exact: bool
     values: Mapping[str, float]
     changes: Mapping[str, float]
-    free: list[str]
+    free: Mapping[str, tuple[float | None, float | None]]
 
     @classmethod
     def read(cls, table: Entry, where: str) -> _Saved:
-        given = table.table(("exact", "values", "changes", "free"))
+        given = table.table(("exact", "values", "changes", "free", "ranges"))
         for entry in (*table.part("values").values(), *table.part("changes").values()):
             if not is_number(entry.value):
                 raise entry.expected("a plain number")
         values, changes = ({name: float(e.value) for name, e in table.part(p).items()} for p in ("values", "changes"))
-        free = given["free"].texts() if "free" in given else []
+        free: dict[str, Any] = dict.fromkeys(given["free"].texts() if "free" in given else [], (None, None))
+        for name, span in table.part("ranges").items():
+            ends = span.table(_ENDS)
+            free[name] = tuple(ends[end].plain if end in ends else None for end in _ENDS)
         return cls(where, table.need("exact", "false").flag(), values, changes, free)
 
     def changes_in(self, point: Point) -> list[tuple[float, str]]:
@@ -153,6 +163,37 @@ def _design(plant: Flowsheet, saved: _Saved) -> Solution:
     if not saved.changes_in(cold._point):
         return cold
     return _from_values(plant, saved) or cold
+
+
+def _off_design(design: Solution, saved: _Saved) -> Solution:
+    """Release 0.1.0 could store another root than today's rule gives. Such a file keeps its own."""
+    known = {
+        name: saved.values[name]
+        for name in map(design._design.model.layout.resolve, saved.free)
+        if name in saved.values
+    }
+    near = {
+        name: (x - _SAME_ROOT * max(abs(x), _FLOOR), x + _SAME_ROOT * max(abs(x), _FLOOR)) for name, x in known.items()
+    }
+
+    def solved(free: Mapping[str, Any]) -> Solution:
+        return design.off_design(saved.changes, free=free, exact=saved.exact)
+
+    try:
+        usual = solved(saved.free)
+    except StodolaError as error:
+        with contextlib.suppress(StodolaError):
+            return solved(near)
+        raise error
+    if all(low <= usual[name] <= high for name, (low, high) in near.items()):
+        return usual
+    with contextlib.suppress(StodolaError):
+        return solved(near)
+    return usual
+
+
+def _ends(span: tuple[float, float]) -> dict[str, float]:
+    return {name: end for name, end in zip(_ENDS, span, strict=True) if math.isfinite(end)}
 
 
 def _from_values(plant: Flowsheet, saved: _Saved) -> Solution | None:

@@ -16,7 +16,7 @@ from ...solver.system import Outcome
 from ..compiling.model import Model
 from ..compiling.specifications import Specifications
 from ..solving.derivatives import Derivatives
-from ..solving.diagnosis import failure
+from ..solving.failures import failure
 from ..solving.point import Point
 
 Objective = str | Callable[[Any], Any]

@@ -6,7 +6,8 @@ from ..building.blueprint import Blueprint
 from ..compiling.layout import layout_of
 from ..compiling.model import Model, model_of
 from ..compiling.specifications import Specifications, collect
-from .diagnosis import failure, require_well_posed
+from .diagnosis import require_well_posed
+from .failures import failure
 from .point import Point
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...units.parts.curve import Curve
 from ..compiling.layout import Layout
 from ..compiling.model import Model, model_of
 from ..compiling.specifications import Specifications, sizes
-from .diagnosis import failure, require_well_posed
+from .diagnosis import require_well_posed
 from .point import Point
 
 
@@ -48,39 +49,22 @@ class OffDesign:
         layout = design.model.layout
         self.design = design
         self.names = [layout.resolve(name) for name in names]
+        self.free = list(dict.fromkeys(map(layout.resolve, free)))
         if len(set(self.names)) < len(names):
             raise SpecificationError(f"Two of {', '.join(names)} are the same quantity. Set it once.")
         self.variables = [layout.variables[name] for name in self.names]
-        self.model = model = off_design_model(
-            layout, design.specifications, self.names, dict.fromkeys(map(layout.resolve, free))
-        )
+        self.model = model = off_design_model(layout, design.specifications, self.names, self.free)
         self.inputs = slots_array([model.slots[name] for name in self.names])
-        self.start = design.vector_for(model)
+        self.anchor = model.system.anchor(design.vector_for(model))
+        self.trades: Any = None
+        """Kept here by `roots`, which works them out when they are first needed."""
 
-    def solve(self, target: np.ndarray, exact: bool = False) -> Point:
-        outcome = self.model.system.continued(self.start, self.inputs, target, exact)
-        if not outcome.solved:
-            ends = zip(self.start[self.inputs].tolist(), target.tolist(), strict=True)
-            raise failure(self.model, outcome, dict(zip(self.names, ends, strict=True)))
-        return Point(self.model, self.design.specifications, outcome.values, exact)
+    def point(self, values: np.ndarray, exact: bool = False) -> Point:
+        return Point(self.model, self.design.specifications, values, exact)
 
 
 def off_design_of(design: Point, names: tuple[str, ...], free: tuple[str, ...]) -> OffDesign:
-    prepared = design.off_designs.get((names, free))
+    prepared: OffDesign | None = design.off_designs.get((names, free))
     if prepared is None:
         prepared = design.off_designs[names, free] = OffDesign(design, names, free)
     return prepared
-
-
-def inherited(
-    design: Point, changes: Mapping[str, float], freed: tuple[str, ...], changed: Iterable[str], free: tuple[str, ...]
-) -> tuple[dict[str, float], tuple[str, ...]]:
-    """An off-design point's `changes` and `freed` inputs, as far as they stay when more are `changed` and `free`."""
-    if not changes and not freed:
-        return {}, free
-    resolve = design.model.layout.resolve
-    now_set, now_free = set(map(resolve, changed)), set(map(resolve, free))
-    held = {name: value for name, value in changes.items() if name not in now_set | now_free}
-    inputs = design.specifications.held(design.model.layout)
-    kept = [name for name in freed if resolve(name) not in now_set]
-    return held, (*kept, *(name for name in free if resolve(name) in inputs or resolve(name) not in changes))

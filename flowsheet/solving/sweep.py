@@ -19,8 +19,10 @@ from ...core.measures import convert, is_quantity, to_plant_units
 from ...core.progress import progress
 from ...solver.program import slots_array
 from ...units.parts.quantities import Variable, admits, checked_number
+from .departure import Departure
 from .off_design import off_design_of
 from .point import Point
+from .roots import Ranges, answer, other_roots, side_warning
 from .sweep_warnings import SweepWarnings
 
 if TYPE_CHECKING:
@@ -31,6 +33,7 @@ MOST_VALUES = 500_000_000  # points times columns: 4 GB of results
 _BATCH_COST = 20_000_000  # points times instructions: about a tenth of a second, so that Ctrl-C is prompt
 _REMOTE_TASKS = 32  # a task on another process first rebuilds the model, so there are few
 _IN_FLIGHT = 64
+_MOST_TELLING = 3  # inputs
 
 Batch = tuple[
     np.ndarray, dict[int, str], SweepWarnings
@@ -45,6 +48,7 @@ class Job:
     names: tuple[str, ...]
     free: tuple[str, ...]
     outputs: tuple[str, ...]
+    ranges: Ranges = field(default_factory=dict)
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     def __dask_tokenize__(self) -> str:
@@ -65,9 +69,11 @@ class Job:
                 try:
                     for variable, name, value in zip(problem.variables, self.names, points[row], strict=True):
                         checked_number(variable, value, name)
-                    vector = problem.solve(points[row]).vector
-                    results[row] = function(vector)
-                    warnings.note(model, np.array([row]), slots, vector[None, slots])
+                    point = answer(problem, points[row], self.ranges)
+                    results[row] = function(point.vector)
+                    warnings.note(model, np.array([row]), slots, point.vector[None, slots])
+                    for message in side_warning(problem, point, self.ranges):
+                        warnings.note_other_branch(row, message)
                 except StodolaError as error:
                     results[row], reasons[row] = np.nan, str(error)
 
@@ -78,10 +84,13 @@ class Job:
         order = np.flatnonzero(usable)[_tour(points[usable])]
         left, wanted = points[order], slots_array(slots)
         while len(order):
-            states, doubtful = model.system.sweep(problem.start, problem.inputs, left, wanted)
+            states, flags = model.system.sweep(problem.anchor, problem.inputs, left, wanted)
             rows, order, left = order[: len(states)], order[len(states) :], left[len(states) :]
             results[rows], off_table = function.on_tables(states[:, np.searchsorted(slots, function.reads)])
-            settled = ~(doubtful | off_table)
+            settled = (flags == 0) & ~off_table
+            for name, (low, high) in self.ranges.items():
+                column = results[rows, self.outputs.index(name)]
+                settled &= (low <= column) & (column <= high)
             warnings.note(model, rows[settled], slots, states[settled])
             singly(rows[~settled])
         return results, reasons, warnings
@@ -127,13 +136,12 @@ def sweep(
     design: Point,
     inputs: Mapping[str, Any] | pd.DataFrame,
     outputs: Sequence[str],
-    held: Mapping[str, float],
-    free: tuple[str, ...],
+    shared: Departure,
     workers: int,
     executor: Executor | None,
     labels: Mapping[str, np.ndarray] | None = None,
 ) -> pd.DataFrame:
-    """`held` are changes that all the points share. `labels` name a point in a warning, in place of its inputs."""
+    """`shared` is what all the points have in common. `labels` name a point in a warning, in place of its inputs."""
     import pandas as pd
 
     if not isinstance(inputs, Mapping | pd.DataFrame) or not len(names := list(inputs)):
@@ -146,10 +154,11 @@ def sweep(
         )
     layout = design.model.layout
     swept = {layout.resolve(name) for name in names}
-    held = {name: value for name, value in held.items() if name not in swept}
+    held = {name: value for name, value in shared.changes.items() if name not in swept}
     outputs = [name for name in dict.fromkeys(outputs) if name not in names]
-    job = Job(design, (*names, *held), free, tuple(map(layout.resolve, outputs)))
-    problem = off_design_of(design, job.names, free)
+    problem = off_design_of(design, (*names, *held), shared.free)
+    wanted = (*map(layout.resolve, outputs), *dict.fromkeys([*problem.free, *shared.ranges]))
+    job = Job(design, (*names, *held), shared.free, wanted, shared.ranges)
     problem.model.function(job.outputs)
 
     longest = max(len(inputs[name]) if hasattr(inputs[name], "__len__") else 0 for name in names)
@@ -173,7 +182,7 @@ def sweep(
         )
 
     count, warned = len(columns[0]), SweepWarnings()
-    table = np.empty((len(names) + len(outputs), count))
+    table, freed = np.empty((len(names) + len(outputs), count)), np.empty((count, len(problem.free)))
     for i, column in enumerate(columns):
         table[i] = column
     converged, reasons = np.ones(count, dtype=bool), np.empty(count, dtype=object)
@@ -191,19 +200,40 @@ def sweep(
         contextlib.closing(_results(job, map(points, starts), workers, executor)) as batches,
     ):
         for start, (results, failures, warnings) in zip(starts, batches, strict=True):
-            table[len(names) :, start : start + size] = results.T
+            table[len(names) :, start : start + size] = results.T[: len(outputs)]
+            freed[start : start + size] = results[:, len(outputs) : len(outputs) + len(problem.free)]
             for row, reason in failures.items():
                 converged[start + row], reasons[start + row] = False, reason
             warned.merge(warnings, start)
             advance(len(results))
 
+    for row in _telling_rows(table[: len(names)].T, converged) if problem.free else ():
+        target, found = (
+            np.array([*table[: len(names), row], *held.values()]),
+            dict(zip(problem.free, freed[row], strict=True)),
+        )
+        if message := next(other_roots(problem, target, found, shared.ranges), None):
+            warned.note_second_solution(row, message + (" Other points may have one too." if count > 1 else ""))
+            break
+
     frame = pd.DataFrame(table.T, columns=[*names, *outputs], index=index, copy=False)
     frame.attrs["units"] = {name: layout.variables[layout.resolve(name)].unit for name in frame}
-    frame.attrs |= {"inputs": list(names), "free": list(free)}
+    frame.attrs |= {"inputs": list(names), "free": list(shared.free), "ranges": dict(shared.ranges)}
     frame.attrs["warnings"] = warned.messages(labels or dict(zip(names, columns, strict=True)))
     frame["converged"] = converged
     frame["reason"] = pd.Series(reasons, index=frame.index, dtype=object, copy=False)
     return frame
+
+
+def _telling_rows(points: np.ndarray, converged: np.ndarray) -> list[int]:
+    """Where to look for a second solution: at each input's lowest, highest and middle value, whatever the order."""
+    solved = np.flatnonzero(converged)
+    rows = []
+    for column in points[solved].T[:_MOST_TELLING] if len(solved) else ():
+        for value in (column.max(), column.min(), np.partition(column, len(column) // 2)[len(column) // 2]):
+            among = solved[column == value]
+            rows.append(int(among[np.lexsort(points[among].T)[0]]))
+    return list(dict.fromkeys(rows))
 
 
 def _results(job: Job, batches: Iterator[np.ndarray], workers: int, executor: Executor | None) -> Any:

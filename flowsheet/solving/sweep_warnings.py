@@ -10,6 +10,8 @@ import numpy as np
 from ...solver.kernel.layout import CHECK_TOLERANCE
 from ..compiling.model import Model
 
+_OTHER_BRANCH, _SECOND_SOLUTION = -2, -1  # in place of the number of a check
+
 
 class _Warning(NamedTuple):
     first: int  # row
@@ -32,6 +34,12 @@ class SweepWarnings:
             self._add(
                 number, _Warning(int(rows[first]), len(among), model.explain(model.warning_checks[number], values))
             )
+
+    def note_other_branch(self, row: int, message: str) -> None:
+        self._add(_OTHER_BRANCH, _Warning(row, 1, message))
+
+    def note_second_solution(self, row: int, message: str) -> None:
+        self._add(_SECOND_SOLUTION, _Warning(row, 1, message))
 
     def merge(self, batch: SweepWarnings, start: int) -> None:
         for number, kind in batch._kinds.items():

@@ -61,7 +61,9 @@ def write_report(
 
 def _state(view: SolutionView) -> str:
     variables = view.layout.variables
-    changes = [f"{name} = {rounded(value)} {variables[name].unit}".strip() for name, value in view.changes.items()]
+    changes = [
+        f"{name} = {rounded(value)} {variables[name].unit}".strip() for name, value in view.departure.changes.items()
+    ]
     return "Design point" if view.is_design else ", ".join(["Off-design", *changes])
 
 

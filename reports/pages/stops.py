@@ -39,7 +39,8 @@ class Stops:
         swept = ["load"] if is_curve else inputs
         rows = rows.sort_values(swept)
         rows = rows.iloc[np.unique(np.linspace(0, len(rows) - 1, MOST_STOPS).round().astype(int))]
-        self._points = [_solved(design, row, inputs, table.attrs["free"]) for _, row in rows.iterrows()]
+        free = dict.fromkeys(table.attrs["free"]) | table.attrs.get("ranges", {})
+        self._points = [_solved(design, row, inputs, free) for _, row in rows.iterrows()]
         """A solution, or the reason why there is none."""
 
         self._table, self._swept = table, swept
@@ -122,7 +123,7 @@ class Stops:
         return control, {"quantities": names, "points": points}
 
 
-def _solved(design: Solution, row: pd.Series, inputs: list[str], free: list[str]) -> Solution | str:
+def _solved(design: Solution, row: pd.Series, inputs: list[str], free: dict[str, Any]) -> Solution | str:
     if not row["converged"]:
         return str(row["reason"])
     try:

@@ -1,6 +1,7 @@
 """The entry point: solve block after block, from cold or from a neighbour, for one point or a whole sweep."""
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -10,20 +11,30 @@ from .layout import (
     BODY,
     COLD,
     CONTINUE,
+    CONTINUE_ANYWHERE,
+    DIVERGED,
     END,
+    EXPECTED,
     FAILED_BLOCK,
     FAILED_CHECK,
     FAILED_STORE,
+    FINEST,
     FIRST,
     FLOOR,
+    FOUND,
+    FROM,
     GUESSES,
     HARD_LOW,
+    LAST,
     LINEARISE,
     OFF_TABLE,
     REACHED,
+    SECOND,
     SINGULAR,
     SIZE,
     TAIL,
+    THIRD,
+    TO,
     UNSOLVED,
     VIOLATED,
     WARM,
@@ -31,15 +42,13 @@ from .layout import (
     Work,
 )
 from .newton import newton
-
-# Rows of Work.history: the last three points solved, the call's first point, and a continuation's two ends.
-_LAST, _SECOND, _THIRD, _HOME, _FROM, _TO = range(6)
-HISTORY = 6
+from .sparse import determinant_sign
 
 _NOT_COLD = index(-1)  # in place of a seed
+_UNBOUNDED = cast(bool, np.False_)  # a plain False would have numba compile Newton twice
 _ATTEMPTS = 24
 _COLD_ITERATIONS, _WARM_ITERATIONS = index(60), index(16)
-_SHORTEST_STRIDE = 2e-4
+_LEAP = 3.0  # no pressure changes by more than this factor in one stride
 _STRIDES = 400
 
 
@@ -72,6 +81,17 @@ def _solve_cold(code: Code, work: Work, block: int, seed: int) -> int:
     return flags
 
 
+@inlined
+def _solve_warm(code: Code, work: Work, block: int) -> int:
+    """The determinant changes its sign at a fold, so a solution with the other sign lies on another branch."""
+    flags = newton(code, work, block, _UNBOUNDED, _WARM_ITERATIONS)
+    if not flags & UNSOLVED:
+        work.orientation[FOUND, block] = sign = determinant_sign(work, code.blocks[block, SIZE])
+        if sign == -work.orientation[EXPECTED, block]:
+            flags |= DIVERGED
+    return _finish(code, work, block, flags)
+
+
 @compiled
 def _solve(code: Code, work: Work, seed: int) -> int:
     """One point. Block 0 has no unknowns; it holds the formulas that come before any iteration."""
@@ -84,7 +104,7 @@ def _solve(code: Code, work: Work, seed: int) -> int:
         elif cold:
             flags |= _solve_cold(code, work, block, seed)
         else:
-            flags |= _finish(code, work, block, newton(code, work, block, cold, _WARM_ITERATIONS))
+            flags |= _solve_warm(code, work, block)
         if flags & UNSOLVED or (cold and flags & VIOLATED):
             break
     return flags
@@ -94,8 +114,8 @@ def _solve(code: Code, work: Work, seed: int) -> int:
 def _remember(work: Work, depth: int) -> int:
     history = work.history
     for j in range(history.shape[1]):
-        history[_THIRD, j], history[_SECOND, j] = history[_SECOND, j], history[_LAST, j]
-        history[_LAST, j] = work.values[j]
+        history[THIRD, j], history[SECOND, j] = history[SECOND, j], history[LAST, j]
+        history[LAST, j] = work.values[j]
     return min(depth + 1, 3)
 
 
@@ -104,9 +124,9 @@ def _position(code: Code, history: np.ndarray, inputs: np.ndarray, point: np.nda
     """Where a point lies on the line from the second last point (-1) to the last (0); NaN if it is off that line."""
     along = stride = distance = 0.0
     for slot in inputs:
-        scale = 1 / max(abs(history[_LAST, slot]), code.limits[slot, FLOOR])
-        step = (history[_LAST, slot] - history[_SECOND, slot]) * scale
-        offset = (point[slot] - history[_LAST, slot]) * scale
+        scale = 1 / max(abs(history[LAST, slot]), code.limits[slot, FLOOR])
+        step = (history[LAST, slot] - history[SECOND, slot]) * scale
+        offset = (point[slot] - history[LAST, slot]) * scale
         along, stride, distance = along + step * offset, stride + step * step, distance + offset * offset
     return along / stride if along * along > 0.999 * stride * distance else math.nan
 
@@ -121,37 +141,50 @@ def _predict(code: Code, work: Work, inputs: np.ndarray, depth: int) -> None:
         here = _position(code, history, inputs, values)
         if abs(here) <= 4:
             slope = here
-            earlier = _position(code, history, inputs, history[_THIRD]) if depth >= 3 else math.nan
+            earlier = _position(code, history, inputs, history[THIRD]) if depth >= 3 else math.nan
             if earlier < -1.2:
                 third, bend = earlier, here * (here + 1) / earlier
     for j in range(len(code.columns) - 1):
         slot = code.columns[j, 0]
-        value = last = history[_LAST, slot]
+        value = last = history[LAST, slot]
         if slope != 0:
-            recent = last - history[_SECOND, slot]
+            recent = last - history[SECOND, slot]
             value += slope * recent
             if bend != 0:
-                value += bend * ((history[_THIRD, slot] - history[_SECOND, slot]) / (third + 1) - recent)
+                value += bend * ((history[THIRD, slot] - history[SECOND, slot]) / (third + 1) - recent)
         values[slot] = value if value > code.limits[slot, HARD_LOW] else last
+
+
+@inlined
+def _leapt(code: Code, work: Work) -> bool:
+    """Whether Newton went so far from the last solution that it may have crossed two folds."""
+    for j in range(len(code.columns) - 1):
+        slot = code.columns[j, 0]
+        last, now = work.history[LAST, slot], work.values[slot]
+        if code.limits[slot, HARD_LOW] == 0 and (now > _LEAP * last or last > _LEAP * now):
+            return True
+    return False
 
 
 @compiled
 def _continue(code: Code, work: Work, inputs: np.ndarray, depth: int, refused: int) -> tuple[int, int]:
-    """Continuation: move the inputs from the last solution to _TO, in strides that shrink where Newton fails."""
+    """Continuation: move the inputs from the last solution to TO, in strides that shrink where Newton fails."""
     history = work.history
     for slot in inputs:
-        history[_FROM, slot] = history[_LAST, slot]
+        history[FROM, slot] = history[LAST, slot]
     reached, stride, flags = 0.0, 1.0, 0
     for _ in range(_STRIDES):
         share = min(reached + stride, 1.0)
         for slot in inputs:
-            work.values[slot] = history[_TO, slot] + (1 - share) * (history[_FROM, slot] - history[_TO, slot])
+            work.values[slot] = history[TO, slot] + (1 - share) * (history[FROM, slot] - history[TO, slot])
         _predict(code, work, inputs, depth)
         flags = _solve(code, work, _NOT_COLD)
+        if not flags & UNSOLVED and share - reached > 10 * work.report[FINEST] and _leapt(code, work):
+            flags |= DIVERGED
         if flags & refused:
             stride = 0.4 * (share - reached)
             depth = min(depth, 2)
-            if stride < _SHORTEST_STRIDE:
+            if stride < work.report[FINEST]:
                 break
         else:
             depth = _remember(work, depth)
@@ -176,25 +209,25 @@ def kernel(
 ) -> None:
     """For each point: put its values in the `inputs` slots, do the task, and copy out the `outputs` slots.
 
-    CONTINUE ends at the first point that fails. Failing is slow, and Python must get its turn to be interrupted.
+    A continuation ends at the first point that it refuses. Failing is slow, and Python must be able to interrupt.
     """
     history, values = work.history, work.values
     for j in range(history.shape[1]):
-        history[_HOME, j] = history[_LAST, j] = values[j]
+        history[LAST, j] = values[j]
     depth = 1
+    refused = UNSOLVED | VIOLATED if task == CONTINUE else UNSOLVED if task == CONTINUE_ANYWHERE else 0
     for row in range(len(status)):
         for i in range(len(inputs)):
-            values[inputs[i]] = history[_TO, inputs[i]] = points[row, i]
+            values[inputs[i]] = history[TO, inputs[i]] = points[row, i]
         if task in (COLD, WARM):
             flags = _solve(code, work, seed if task == COLD else _NOT_COLD)
         elif task == LINEARISE:
             flags = run(code, work, code.blocks[0, TAIL], code.blocks[1, TAIL], NO_DRAW, WITH_PARTIALS)
             differentiate(code, work, code.blocks[1, FIRST], code.blocks[1, SIZE])
         else:
-            refused = UNSOLVED | VIOLATED if task == CONTINUE else UNSOLVED
             flags, depth = _continue(code, work, inputs, depth, refused)
         status[row] = flags
         for i in range(len(outputs)):
             results[row, i] = values[outputs[i]]
-        if task == CONTINUE and flags & (UNSOLVED | VIOLATED):
+        if flags & refused:
             return

@@ -32,7 +32,8 @@ class Work(NamedTuple):
     pivots: np.ndarray  # the factorisation's index vectors
     factor_rows: np.ndarray
     factor_values: np.ndarray
-    history: np.ndarray  # the symbols at the points solved last
+    history: np.ndarray  # the symbols at the points solved last, in the rows below
+    orientation: np.ndarray  # by block: the sign of its Jacobian's determinant, in the rows below
     report: np.ndarray  # with the places below
 
 
@@ -46,8 +47,14 @@ LOW, HIGH, HARD_LOW, FLOOR = range(4)
 STATE, IN_USE, VALUE, AT, SLOPES, TANGENT_SIZE = 0, 1, 2, 3, 5, 7
 UNVISITED, COVERED, UNCOVERED = range(3)
 
-# Places in Work.report.
-FAILED_CHECK, FAILED_STORE, FAILED_BLOCK, REACHED, TANGENTS = range(5)
+# Rows of Work.history: the last three points solved, and a continuation's two ends.
+LAST, SECOND, THIRD, FROM, TO, HISTORY_SIZE = range(6)
+
+# Rows of Work.orientation. A continuation refuses a solution whose sign is not the one EXPECTED, unless that is 0.
+FOUND, EXPECTED = range(2)
+
+# Places in Work.report. FINEST is the shortest stride of a continuation, as a share of its way.
+FAILED_CHECK, FAILED_STORE, FAILED_BLOCK, REACHED, TANGENTS, FINEST, REPORT_SIZE = range(7)
 
 # The status of a point is a sum of these flags; 0 is solved.
 OFF_TABLE, VIOLATED, UNDEFINED, DIVERGED, SINGULAR = 1, 2, 4, 8, 16

@@ -112,3 +112,19 @@ def solve(work: Work, size: int, source: int, target: int) -> None:
         x[target, j] = entry
         for k in range(pivots[_START, j], pivots[_DIAGONAL, j]):
             x[SCRATCH, rows[k]] -= factors[k] * entry
+
+
+@compiled
+def determinant_sign(work: Work, size: int) -> int:
+    """Of the regular matrix that was factorised last: the pivots' signs, and one more for each swap of rows."""
+    pivots, sign = work.pivots, 1
+    for j in range(size):
+        if work.factor_values[pivots[_DIAGONAL, j]] < 0:
+            sign = -sign
+        pivots[_SEEN, j] = pivots[_ROW_OF_STEP, j]
+    for j in range(size):
+        while pivots[_SEEN, j] != j:
+            other = pivots[_SEEN, j]
+            pivots[_SEEN, j], pivots[_SEEN, other] = pivots[_SEEN, other], other
+            sign = -sign
+    return sign

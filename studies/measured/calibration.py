@@ -183,7 +183,7 @@ def _roles(
         if name not in points.columns:
             raise SpecificationError(f"{name} is in inputs, but has no column. {suggestion(name, points.columns)}")
     held = {name for name, spec in specifications.held(layout).items() if not isinstance(spec, Curve)}
-    held = {*held, *sizes(layout), *view.changes} - {*free, *map(layout.resolve, view.free)}
+    held = {*held, *sizes(layout), *view.departure.changes} - {*free, *map(layout.resolve, view.departure.free)}
     quantities = {entry.quantity for entry in fitted}
     for name in quantities.intersection([*named, *free]):
         raise SpecificationError(f"{name} is fitted, so it can be neither an input nor freed. Name it once.")
@@ -297,8 +297,9 @@ def _departure(predictor: Predictor, plant: Flowsheet, data: Data, fit: np.ndarr
     except StodolaError as error:
         return [f"The calibrated flowsheet does not solve at design. {error} {way_out}"]
     quantities = {entry.quantity for entry in predictor.fitted}
-    point, inherited = SolutionView(design).point, SolutionView(predictor.base).inherited(quantities)
-    again = _predicted(predictor, Solution(point, point, plant, *inherited), data)[0]
+    point, base = SolutionView(design).point, SolutionView(predictor.base)
+    kept = base.departure.before(base.design, quantities)
+    again = _predicted(predictor, Solution(point, point, plant, kept), data)[0]
     gap = np.nan_to_num(np.abs(again - fit), nan=np.inf)[data.present]
     allowed = np.maximum(0.3 * data.sigma, 1e-4 * np.abs(fit))[data.present]
     if (gap <= allowed).all():

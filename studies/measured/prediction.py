@@ -85,11 +85,11 @@ class Predictor:
         curves: dict[str, Any] = {e.quantity: specifications.given[e.quantity] for e in fitted if e.index is not None}
         self._d_plain = np.eye(len(fitted))[[entry.index is None for entry in fitted]]
 
-        inherited, freed = self._view.inherited([*inputs, *plain], free)
+        kept = self._view.departure.before(self._view.design, [*inputs, *plain], free)
         held = specifications.held(layout)
         staying = [name for name in plain if as_sized or name in held]
         model = off_design_model(
-            layout, specifications, [*inputs, *inherited, *staying, *curves], map(layout.resolve, freed)
+            layout, specifications, [*inputs, *kept.changes, *staying, *curves], map(layout.resolve, kept.free)
         )
         shared = sorted({symbol.name for symbol in model.trace.given} - {*inputs, *curves})
         self._off_design = _Slopes(model, outputs, plain if as_sized else shared, curves)
@@ -111,8 +111,10 @@ class Predictor:
             design = Point(design.model, specifications, design.vector, design.exact)
         numbers = {name: spec.value if isinstance(spec, Design) else spec for name, spec in changed.items()}
         numbers = {name: number for name, number in numbers.items() if name not in curves}
-        inherited, freed = self._view.inherited(numbers, ())
-        return Candidate(Solution(design, design, self._plant, inherited | numbers, freed), curves)
+        kept = self._view.departure.before(design, numbers)
+        return Candidate(
+            Solution(design, design, self._plant, replace(kept, changes={**kept.changes, **numbers})), curves
+        )
 
     def solve(self, base: Solution, row: np.ndarray) -> Solution:
         return base.off_design(dict(zip(self.inputs, row.tolist(), strict=True)), free=self.free, exact=False)
@@ -168,7 +170,7 @@ class Predictor:
             elif not np.isclose(value := point.value(name), design.value(name), rtol=1e-10, atol=1e-10):
                 changes[name] = Design(value) if isinstance(spec, Design) else value
         plant = self._plant.variant(changes | dict(_shares_of_resistance(design, point)))
-        return Solution(point, design, plant, nominal.changes, nominal.free), plant
+        return Solution(point, design, plant, nominal.departure), plant
 
 
 def _moved(design: Point, point: Point, of: Callable[[Model], Expr]) -> float:

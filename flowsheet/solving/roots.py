@@ -1,0 +1,224 @@
+"""Which of several solutions is the answer to an off-design question, and what to say when there is none.
+
+The answer lies on the design's branch: it can be reached from the design point without passing a maximum or a minimum
+of a given result. Where that branch has none, or none within the user's range for a freed input, the answer is the
+solution with that input nearest to its design value, on the design's side of a fold if there is one.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ...core.errors import SpecificationError, StodolaError, UnattainableError
+from ...core.wording import worded
+from ...solver.system import Outcome
+from ..compiling.specifications import sizes
+from .failures import failure, what_ends
+from .off_design import OffDesign, off_design_of
+from .point import Point
+from .scan import ANY, Range, Sample, Scan, grid
+
+Ranges = Mapping[str, Range]
+
+_MOST_TRADES = 3  # freed inputs that are scanned
+_SAME = 1e-5  # relative; two roots this close are one
+
+
+@dataclass(frozen=True)
+class Root:
+    x: float
+    values: np.ndarray
+    on_design_side: bool
+
+
+class Trade:
+    """A given result and the input that was freed for it. Its scan gives that input again, and reads the result."""
+
+    def __init__(self, problem: OffDesign, result: str, freed: str) -> None:
+        self.problem, self.result, self.freed = problem, result, freed
+        self._position = problem.names.index(result)
+        others = tuple(name for name in problem.names if name != result)
+        self.forward = off_design_of(problem.design, (*others, freed), tuple(n for n in problem.free if n != freed))
+        self.at_design = problem.design.value(freed)
+        self._scan = lru_cache(maxsize=16)(self._scanned)
+
+    def scan(self, target: np.ndarray, within: Range, precise: bool) -> Scan:
+        return self._scan(tuple(np.delete(target, self._position).tolist()), within, precise)
+
+    def _scanned(self, held: tuple[float, ...], within: Range, precise: bool) -> Scan:
+        forward = self.forward
+        points = grid(forward.variables[-1], self.at_design, within)
+        return Scan(forward.model, forward.anchor, forward.inputs, np.array(held), self.result, points, precise)
+
+    def roots(self, target: np.ndarray, within: Range, precise: bool) -> list[Root]:
+        """The best first. One on the other side of a fold counts only if no limit stands in the way to it."""
+        scan, found = self.scan(target, within, precise), []
+        for a, b in scan.crossings(target[self._position]):
+            root = self._root(scan, a, b, target)
+            if root and within[0] <= root.x <= within[1]:
+                found.append(root)
+        if within == ANY:
+            found = [root for root in found if root.on_design_side or scan.is_open(self.at_design, root.x)]
+        return sorted(found, key=lambda root: (not root.on_design_side, abs(root.x - self.at_design)))
+
+    def _root(self, scan: Scan, a: Sample, b: Sample, target: np.ndarray) -> Root | None:
+        """Start between the two, since either may be the fold itself."""
+        problem, system = self.problem, self.problem.model.system
+        share = min(max((target[self._position] - a.y) / (b.y - a.y), 0.1), 0.9)
+        between = scan.at(a.x + share * (b.x - a.x), b if a.end else a)
+        if between is None:
+            return None
+        with contextlib.suppress(StodolaError):  # a state beyond a fluid's range
+            anchor = system.anchor(self.forward.point(between.values).vector_for(problem.model))
+            outcome = system.follow(anchor, problem.inputs, target, anywhere=True)
+            if outcome.solved:
+                return Root(
+                    problem.point(outcome.values).value(self.freed), outcome.values, anchor.agrees_with(problem.anchor)
+                )
+        return None
+
+    def other_state(self, target: np.ndarray, x: float) -> float | None:
+        """What the result is when the freed input is given as x, if that is not what was asked for."""
+        forward, wanted = self.forward, target[self._position]
+        outcome = forward.model.system.follow(
+            forward.anchor, forward.inputs, np.append(np.delete(target, self._position), x)
+        )
+        found = forward.point(outcome.values).value(self.result) if outcome.solved else wanted
+        return found if abs(found - wanted) > 100 * _SAME * max(abs(found), abs(wanted), 1e-3) else None
+
+    def reach(self, target: np.ndarray, within: Range) -> tuple[Sample, str, str] | None:
+        """The attainable state that comes nearest, in words, and what ends the range there."""
+        scan, wanted = self.scan(target, within, True), target[self._position]
+        allowed = [sample for sample in scan.samples if sample.feasible and within[0] <= sample.x <= within[1]]
+        if not allowed or min(s.y for s in allowed) <= wanted <= max(s.y for s in allowed):
+            return None
+        best = min(allowed, key=lambda sample: abs(sample.y - wanted))
+        others = [
+            f"{name} = {x:.6g}" for name, x in zip(self.problem.names, target, strict=True) if name != self.result
+        ]
+        most, usual = wanted > best.y, self.problem.design.value(self.result)
+        unit = self.problem.variables[self._position].unit
+        share = (
+            f", or {100 * best.y / usual:.3g} % of its design value" if usual > 0 and unit not in ("°C", "K") else ""
+        )
+        words = (
+            f"{'With ' + ', '.join(others) + ', the' if others else 'The'} {'most' if most else 'least'} attainable "
+            f"{self.result} is {f'{best.y:.6g} {unit}'.strip()}{share}, at {self.freed} = {best.x:.5g}."
+        )
+        if best.turns:
+            return (
+                best,
+                words,
+                f"That is its {'maximum' if most else 'minimum'}: to either side it {'falls' if most else 'rises'}.",
+            )
+        if best.end:
+            return best, words, what_ends(self.forward.model, best.end)
+        if best.x in within:
+            return best, words, f"There the range given for {self.freed} ends."
+        if best.x in (self.forward.variables[-1].low, self.forward.variables[-1].high):
+            return best, words, f"{self.freed} can go no further."
+        return best, words, f"To look further, give {self.freed} a range that reaches there."
+
+
+def trades_of(problem: OffDesign) -> list[Trade]:
+    """Each freed input, with a given result that it can take the place of."""
+    if problem.trades is None:
+        layout = problem.model.layout
+        inputs = {*problem.design.specifications.held(layout), *sizes(layout), *sizes(layout).values()}
+        results, trades = [name for name in problem.names if name not in inputs], []
+        for freed in problem.free[:_MOST_TRADES]:
+            for result in results:
+                with contextlib.suppress(SpecificationError):
+                    trades.append(Trade(problem, result, freed))
+                    results.remove(result)
+                    break
+        problem.trades = trades
+    found: list[Trade] = problem.trades
+    return found
+
+
+def answer(problem: OffDesign, target: np.ndarray, ranges: Ranges, exact: bool = False) -> Point:
+    """The solution by the rule above. It depends on nothing but these arguments."""
+    system = problem.model.system
+    outcome = system.on_branch(problem.anchor, problem.inputs, target, exact)
+    if outcome.solved and _within(point := problem.point(outcome.values, exact), ranges):
+        return point
+    trades = sorted(trades_of(problem), key=lambda trade: trade.freed not in ranges)
+    for trade in trades:
+        for root in trade.roots(target, ranges.get(trade.freed, ANY), precise=True):
+            found = system.follow(system.anchor(root.values), problem.inputs, target, exact=exact)
+            if found.solved and _within(point := problem.point(found.values, exact), ranges):
+                return point
+    if not outcome.solved and not (trades and trades[0].scan(target, ranges.get(trades[0].freed, ANY), True).samples):
+        outcome = system.past_a_gap(problem.anchor, problem.inputs, target, outcome, exact)
+        if outcome.solved and _within(point := problem.point(outcome.values, exact), ranges):
+            return point
+    raise _refusal(problem, target, ranges, outcome, trades)
+
+
+def _within(point: Point, ranges: Ranges) -> bool:
+    return all(low <= point.value(name) <= high for name, (low, high) in ranges.items())
+
+
+def _refusal(
+    problem: OffDesign, target: np.ndarray, ranges: Ranges, outcome: Outcome, trades: list[Trade]
+) -> StodolaError:
+    reach = next(filter(None, (trade.reach(target, ranges.get(trade.freed, ANY)) for trade in trades)), None)
+    asked = ", ".join(f"{name} = {value:.6g}" for name, value in zip(problem.names, target, strict=True))
+    if outcome.solved:
+        point = problem.point(outcome.values)
+        outside = ", ".join(f"{name} = {point.value(name):.5g}" for name in ranges)
+        lead = f"At {asked}, no solution was found in the range given. There is one at {outside}."
+        return UnattainableError(" ".join([lead, *(reach[1:] if reach else ())]))
+    if reach and (outcome.condition is None or reach[0].turns):
+        return UnattainableError(f"The plant cannot reach {asked}. {reach[1]} {reach[2]}")
+    ends = zip(problem.anchor.values[problem.inputs].tolist(), target.tolist(), strict=True)
+    error = failure(problem.model, outcome, dict(zip(problem.names, ends, strict=True)))
+    if reach:
+        error.args = (f"{error} {reach[1]}",)
+    return error
+
+
+def is_on_design_side(problem: OffDesign, point: Point) -> bool:
+    return problem.anchor.agrees_with(problem.model.system.anchor(point.vector))
+
+
+def side_warning(problem: OffDesign, point: Point, ranges: Ranges) -> Iterator[str]:
+    if problem.free and not ranges and not is_on_design_side(problem, point):
+        where = ", ".join(f"{name} = {point.value(name):.5g}" for name in problem.free)
+        yield (
+            f"The design's branch has no solution here. This one, at {where}, lies beyond a maximum or a minimum of "
+            "what is given, so results jump between it and its neighbours. "
+            "To keep to one side, give the freed input a range."
+        )
+
+
+def other_roots(problem: OffDesign, target: np.ndarray, freed: Mapping[str, float], ranges: Ranges) -> Iterator[str]:
+    """A warning for each freed input that has a second solution. `freed` holds their values in the first."""
+    for trade in trades_of(problem):
+        within, x = ranges.get(trade.freed, ANY), freed[trade.freed]
+        if len(list(trade.scan(target, within, False).crossings(target[problem.names.index(trade.result)]))) > 1:
+            others = [r.x for r in trade.roots(target, within, False) if abs(r.x - x) > _SAME * max(abs(x), abs(r.x))]
+            if others:
+                yield _second_solution(trade.freed, x, min(others, key=lambda other: abs(other - x)))
+        if (other := trade.other_state(target, x)) is not None:
+            yield (
+                f"At {trade.freed} = {x:.5g} the plant has a second steady state, with {trade.result} = {other:.5g}. "
+                f"That is the one that it reaches when {trade.freed} is given."
+            )
+
+
+def _second_solution(name: str, x: float, other: float) -> str:
+    middle = next(
+        m for digits in range(2, 17) if min(x, other) < (m := float(f"{(x + other) / 2:.{digits}g}")) < max(x, other)
+    )
+    ends = (f"{middle:g}", "") if other > x else ("", f"{middle:g}")
+    way = worded(
+        f"free={{{name!r}: ({ends[0] or None}, {ends[1] or None})}}", command=f"--free {name}={':'.join(ends)}"
+    )
+    return f"There is a second solution, with {name} = {other:.5g} in place of {x:.5g}. To get it, give {way}."
