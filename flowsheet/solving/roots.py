@@ -192,8 +192,8 @@ def side_warning(problem: OffDesign, point: Point, ranges: Ranges) -> Iterator[s
     if problem.free and not ranges and not is_on_design_side(problem, point):
         where = ", ".join(f"{name} = {point.value(name):.5g}" for name in problem.free)
         yield (
-            f"The design's branch has no solution here. This one, at {where}, lies beyond a maximum or a minimum of "
-            "what is given, so results jump between it and its neighbours. "
+            f"{problem.free[0]}: the design's branch has no solution here. This one, at {where}, lies beyond a maximum "
+            "or a minimum of what is given, so results jump between it and its neighbours. "
             "To keep to one side, give the freed input a range."
         )
 
@@ -208,7 +208,7 @@ def other_roots(problem: OffDesign, target: np.ndarray, freed: Mapping[str, floa
                 yield _second_solution(trade.freed, x, min(others, key=lambda other: abs(other - x)))
         if (other := trade.other_state(target, x)) is not None:
             yield (
-                f"At {trade.freed} = {x:.5g} the plant has a second steady state, with {trade.result} = {other:.5g}. "
+                f"{trade.freed}: at {x:.5g} the plant has a second steady state, with {trade.result} = {other:.5g}. "
                 f"That is the one that it reaches when {trade.freed} is given."
             )
 
@@ -221,4 +221,4 @@ def _second_solution(name: str, x: float, other: float) -> str:
     way = worded(
         f"free={{{name!r}: ({ends[0] or None}, {ends[1] or None})}}", command=f"--free {name}={':'.join(ends)}"
     )
-    return f"There is a second solution, with {name} = {other:.5g} in place of {x:.5g}. To get it, give {way}."
+    return f"{name}: there is a second solution, with {name} = {other:.5g} in place of {x:.5g}. To get it, give {way}."
