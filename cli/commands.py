@@ -39,7 +39,8 @@ def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 def _show_solution(arguments: Namespace, kind: str, solution: Solution, **more: Any) -> None:
     if arguments.json:
-        show_json({**more, "summary": solution.summary, "values": solution.values, "warnings": solution.warnings})
+        messages = {"warnings": solution.warnings, "notes": solution.notes}
+        show_json({**more, "summary": solution.summary, "values": solution.values, **messages})
     else:
         show(text.heat_balance(kind, solution))
     if arguments.json or not (sys.stdout.isatty() and sys.stderr.isatty()):  # on a terminal they are already in view

@@ -81,9 +81,9 @@ def heat_balance(kind: str, solution: Solution) -> str:
         "Streams": table(streams, (0, 1)),
         "Units": _units(solution, units),
     }
-    if warnings := solution.warnings:
-        sections["Warnings"] = "\n".join(
-            textwrap.fill(w, 110, initial_indent="  ", subsequent_indent="    ") for w in warnings
+    for title_of_list, messages in (("Notes", solution.notes), ("Warnings", solution.warnings)):
+        sections[title_of_list] = "\n".join(
+            textwrap.fill(message, 110, initial_indent="  ", subsequent_indent="    ") for message in messages
         )
     return "\n\n".join([title, *(f"{heading}\n{body}" for heading, body in sections.items() if body)])
 

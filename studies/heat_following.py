@@ -11,9 +11,10 @@ from ..core.errors import SpecificationError
 from ..flowsheet import Design, Flowsheet, LoadCurve, Solution
 from ..flowsheet.accounts.views import SolutionView
 from ..flowsheet.building.connection import Endpoint
-from ..flowsheet.compiling.delivery import heated_ports, usefulness
+from ..flowsheet.compiling.delivery import usefulness
 from ..flowsheet.compiling.layout import Layout
 from ..units.parts.inside import (
+    heated_ports,
     plays,
 )
 from ..units.parts.roles import Role

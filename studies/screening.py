@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.progress import progress
 from ..flowsheet import Flowsheet, Solution, SpecificationError, StodolaError
-from ..flowsheet.accounts.views import PlantView
+from ..flowsheet.accounts.views import PlantView, SolutionView
 from ..flowsheet.building.names import names_of
 from ..flowsheet.optimisation.problem import Bounds
 from ..properties import Fluid, fluid
@@ -29,7 +29,8 @@ def screen(
     """Optimise the plant with each fluid in the circuit of `stream`, and rank them, the best first.
 
     The keywords are those of `Flowsheet.optimize`; `vary` may be a function of the fluid. Without `vary`, the plant is
-    only solved. A fluid that does not fit comes last, with `converged` false and its `reason`.
+    only solved. A fluid with which a model is outside its range comes after those that stay inside, and its `reason`
+    says so. A fluid that does not fit comes last, with `converged` false and its `reason`.
     """
     import pandas as pd
 
@@ -62,7 +63,8 @@ def screen(
             else:
                 named = [name for name in figures if name != "objective"]
                 units |= {name: layout.variables[layout.resolve(name)].unit for name in named}
-                notes = {"binding": binding, "warnings": " ".join(best.warnings), "converged": True, "reason": ""}
+                notes = {"binding": binding, "warnings": " ".join(best.warnings), "converged": True}
+                notes["reason"] = _outside_range(best)
                 rows.append({**figures, **{name: best[name] for name in wanted}, **notes})
             advance(1)
     if len(mistakes) == len(candidates) and len(set(map(str, mistakes))) == 1:  # the fault is not the fluids'
@@ -76,8 +78,15 @@ def screen(
         table = table.drop(columns="objective").sort_values("converged", ascending=False, kind="stable")
     else:
         table = table.sort_values("objective", ascending=problem.get("maximize") is None, kind="stable")
+    table = table.iloc[((table["reason"] != "").astype(int) + ~table["converged"]).to_numpy().argsort(kind="stable")]
     table.attrs["units"] = units
     return table
+
+
+def _outside_range(solution: Solution) -> str:
+    point = SolutionView(solution).point
+    owners = dict.fromkeys(check.owner for check in point.model.ranges_left(point.vector))
+    return f"The model of {', '.join(owners)} is outside its range." if owners else ""
 
 
 def _evaluated(

@@ -52,6 +52,7 @@ class Results:
         headers = {name: f"{name} [{unit}]" for name, (unit, *others) in units.items() if unit and not others}
         tables = pd.DataFrame([self.summary], index=[layout.name]), self.streams, self.units
         parts = [table.rename(columns=headers).to_html(na_rep="", float_format="{:.6g}".format) for table in tables]
+        parts += [f"<p><b>Note:</b> {html.escape(message)}</p>" for message in self.notes]
         return "".join([*parts, *(f"<p><b>Warning:</b> {html.escape(message)}</p>" for message in self.warnings)])
 
     def __getitem__(self, name: str) -> float:
@@ -91,6 +92,12 @@ class Results:
                 found += side_warning(problem, point, departure.ranges)
             found += other_roots(problem, target, freed, departure.ranges)
         return found
+
+    @property
+    def notes(self) -> list[str]:
+        """What had to be guessed: whose heat is sold, in a plant that does not say."""
+        sale = self._point.model.trace.sale
+        return sale.notes({name: self[f"{name}.heat"] for name in sale.guessed if f"{name}.heat" in self})
 
     @property
     def streams(self) -> pd.DataFrame:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Mapping
 
-from ...core.wording import setting
-from ...solver.expressions.checks import Check
 from ...units import Unit
 from ...units.parts.inside import (
     choices_of,
+    heated_ports,
     is_sink,
     options_of,
     plays,
@@ -18,18 +17,11 @@ from ...units.parts.inside import (
 from ...units.parts.roles import Role
 from ..building.connection import Endpoint
 
-_LUKEWARM = 32.0  # °C; floor heating takes 35
-
 
 def usefulness(unit: Unit) -> bool | str:
     """The option `useful` of an exchanger or an engine. No other unit supplies heat."""
     supplies = plays(unit, Role.EXCHANGER | Role.CONDENSER | Role.ENGINE) and "useful" in options_of(type(unit))
     return choices_of(unit).get("useful", options_of(type(unit))["useful"].default) if supplies else False
-
-
-def heated_ports(unit: Unit) -> tuple[str, str]:
-    """The inlet and the outlet of the stream that an exchanger or an engine heats."""
-    return ("coolant_in", "coolant_out") if plays(unit, Role.ENGINE) else ("cold_in", "cold_out")
 
 
 def delivering(units: Mapping[str, Unit], circuits: Mapping[Endpoint, str], of_gas: set[str]) -> set[str]:
@@ -76,17 +68,3 @@ def delivering(units: Mapping[str, Unit], circuits: Mapping[Endpoint, str], of_g
         and heated(unit) in networks
         and (plays(unit, Role.ENGINE) or at(unit, "hot_in") not in networks)
     }
-
-
-def too_cold_to_sell(units: Mapping[str, Unit], guessed: Collection[str]) -> Iterator[tuple[str, Check]]:
-    """A warning for each condenser that was taken to heat a network, and seems to be on cooling water."""
-    if any("heat" in dict(unit.accounts()) for unit in units.values()):
-        return
-    for name, unit in units.items():
-        if name in guessed and plays(unit, Role.CONDENSER):
-            message = (
-                "its duty counts as delivered heat, though it warms its water to only {T:.3g} °C. "
-                f"Give it {setting('useful', False)} if that is waste heat, or {setting('useful', True)} if not."
-            )
-            T = ports_of(unit)["cold_out"].T
-            yield name, Check(T >= _LUKEWARM, message, error=None, T=T)

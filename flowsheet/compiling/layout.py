@@ -13,9 +13,10 @@ from ...core.wording import setting, worded
 from ...properties import Fluid, Gas
 from ...properties.inside import family_of, identity_of
 from ...units import Unit
-from ...units.parts.inside import choices_of, copy_of, own_attributes, ports_of
+from ...units.parts.inside import choices_of, copy_of, own_attributes, plays, ports_of
 from ...units.parts.ports import Shaft
 from ...units.parts.quantities import Variable
+from ...units.parts.roles import Role
 from ...units.parts.stream import stream_variables
 from ..building.blueprint import Blueprint
 from ..building.connection import Connection, Endpoint
@@ -59,7 +60,7 @@ class Layout:
         self.circuits: dict[str, str] = {}
         """For each stream, the first of those that carry the same fluid."""
         self._assign_fluids()
-        self.guessed_useful = self._settle_useful()
+        self.guessed_useful, self.guessed_useless = self._settle_useful()
 
         self.variables: dict[str, Variable] = dict(SUMMARY)
         for unit in self.units.values():
@@ -106,6 +107,20 @@ class Layout:
             if not port.is_shaft:
                 sides[port.side][port.is_outlet].append(self.at[Endpoint(unit, port.name)].name)
         return list(sides.values())
+
+    def comes_from_a_turbine(self, stream: str) -> bool:
+        """Whether only pipework lies between it and a turbine's exhaust."""
+        ahead, seen = [stream], {stream}
+        while ahead:
+            name = ahead.pop()
+            unit = self.units[self.streams[name].source.unit]
+            if plays(unit, Role.TURBINE):
+                return True
+            if "heat" not in unit.variables() and not plays(unit, Role.DRUM | Role.PUMP | Role.COMPRESSOR):
+                before = {inlet for inlets, outlets in self.sides(unit.name) if name in outlets for inlet in inlets}
+                ahead += before - seen
+                seen |= before
+        return False
 
     def _require_connected(self) -> None:
         ports = [
@@ -157,15 +172,15 @@ class Layout:
             self.naming |= {holder} & named.keys()
         self._require_accepted()
 
-    def _settle_useful(self) -> set[str]:
-        """Turn each useful="auto" into True or False, and name those that became True."""
+    def _settle_useful(self) -> tuple[set[str], set[str]]:
+        """Turn each useful="auto" into True or False, and name those that became the one and the other."""
         at_ports = {end: self.circuits[c.name] for end, c in self.at.items() if not c.is_shaft}
         of_gas = {circuit for stream, circuit in self.circuits.items() if isinstance(self.fluids[stream], Gas)}
         chosen = delivering(self.units, at_ports, of_gas)
-        for name, unit in self.units.items():
-            if usefulness(unit) == "auto":
-                unit.set(useful=name in chosen)
-        return chosen
+        guessed = {name for name, unit in self.units.items() if usefulness(unit) == "auto"}
+        for name in guessed:
+            self.units[name].set(useful=name in chosen)
+        return chosen, guessed - chosen
 
     def _require_accepted(self) -> None:
         for end, connection in self.at.items():

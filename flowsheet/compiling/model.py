@@ -118,8 +118,15 @@ class Model:
         return sorted({*self.warning_margins.reads, *Function(self.structure.tape.groups, quoted).reads})
 
     def warnings(self, values: np.ndarray) -> list[str]:
-        violated = np.flatnonzero(self.warning_margins(values) < -CHECK_TOLERANCE)
-        return [self.explain(self.warning_checks[i], values) for i in violated]
+        return [self.explain(check, values) for check in self._violated(values)]
+
+    def ranges_left(self, values: np.ndarray) -> dict[Labelled, float]:
+        """The warnings that a model is outside its range, and by how much."""
+        return {check: excess for check, excess in self._violated(values).items() if check.item.ends_range}
+
+    def _violated(self, values: np.ndarray) -> dict[Labelled, float]:
+        margins = self.warning_margins(values)
+        return {self.warning_checks[i]: -float(margins[i]) for i in np.flatnonzero(margins < -CHECK_TOLERANCE)}
 
 
 def model_of(layout: Layout, mode: Mode) -> Model:

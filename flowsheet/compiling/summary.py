@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from ...core.errors import SpecificationError, suggestion
+from ...properties.gases.fuels import Fuel
+from ...properties.gases.gas import Gas
 from ...solver.expressions.expression import Expr, wrap
 from ...units import Unit
 from ...units.parts.inside import (
+    is_source,
     plays,
     ports_of,
+    stream_ports,
     value_of,
 )
-from ...units.parts.ports import Shaft
+from ...units.parts.ports import Port, Shaft
 from ...units.parts.roles import Role
 
 _ACCOUNTS = (
@@ -30,7 +34,7 @@ _ACCOUNTS = (
 )
 
 
-def plant_figures(units: Collection[Unit]) -> dict[str, Expr]:
+def plant_figures(units: Collection[Unit], circuits: Mapping[str, str]) -> dict[str, Expr]:
     """Those of SUMMARY that the plant has, from its units while they are traced."""
     totals: dict[str, Expr] = defaultdict(lambda: wrap(0))
     for unit in units:
@@ -62,5 +66,30 @@ def plant_figures(units: Collection[Unit]) -> dict[str, Expr]:
     if "loss_stack" in totals and "fuel" in totals:
         figures |= {loss: totals[loss] for loss in ("loss_stack", "loss_firing")}
     if "loss_stack" in figures and any(plays(unit, Role.BOILER) for unit in units):
-        figures["eta_boiler"] = 1 - (totals["loss_stack"] + totals["loss_firing"]) / figures["fuel"]
+        supplied = figures["fuel"] + _heat_credits(units, circuits)
+        figures["eta_boiler"] = 1 - (totals["loss_stack"] + totals["loss_firing"]) / supplied
     return figures
+
+
+def _heat_credits(units: Collection[Unit], circuits: Mapping[str, str]) -> Expr:
+    """The heat above 25 °C that air and fuel bring to the fire, but for what they take from the flue gas."""
+    fired = {
+        circuits[port.stream.name]
+        for unit in units
+        if plays(unit, Role.STACK) or any(isinstance(port.kind.makes, Gas) for port in stream_ports(unit))
+        for port in stream_ports(unit)
+        if isinstance(port.fluid, Gas) and "cold" not in port.side and "coolant" not in port.side
+    }
+
+    def within(port: Port) -> bool:
+        return isinstance(port.fluid, Fuel) or circuits[port.stream.name] in fired
+
+    credit = wrap(0)
+    for unit in units:
+        ports = stream_ports(unit)
+        if plays(unit, Role.EXCHANGER):
+            ports = [] if within(ports_of(unit)["hot_in"]) else ports
+        elif not (is_source(unit) or plays(unit, Role.HEATER)):
+            continue
+        credit += sum(port.m * (port.h if port.is_outlet else -port.h) for port in ports if within(port))
+    return credit

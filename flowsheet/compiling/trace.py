@@ -9,28 +9,31 @@ from types import SimpleNamespace
 from typing import Any
 
 from ...core.errors import SpecificationError, StodolaError, UnknownNameError
+from ...core.rounding import told_apart
 from ...core.wording import setting
 from ...properties import Fluid
 from ...properties.inside import enthalpy_bounds, typical_state, with_composition
 from ...solver.expressions.checks import Check, verbatim
-from ...solver.expressions.expression import Equation, Expr, Symbol, inside, where, wrap
+from ...solver.expressions.expression import Equation, Expr, Symbol, Value, inside, where, wrap
 from ...units import Unit
 from ...units.parts.curve import Curve, curve_at, span_of
 from ...units.parts.guards import guards
 from ...units.parts.inside import (
     bound,
+    plays,
     ports_of,
     stream_ports,
     value_of,
 )
 from ...units.parts.ports import Shaft
 from ...units.parts.quantities import Variable, valid_range
-from ...units.parts.stream import StreamState, stream_variables
+from ...units.parts.roles import Role
+from ...units.parts.stream import STATE, StreamState, stream_variables
 from ...units.parts.unit import Binding
 from ..building.connection import Endpoint
 from ..building.names import SUMMARY
-from .delivery import too_cold_to_sell
 from .layout import Layout
+from .sale import Sale
 from .specifications import Mode
 from .summary import plant_figures
 
@@ -79,10 +82,9 @@ class Trace:
         for name, unit in self.units.items():
             self._gather(name, unit)
             self.checks += [Labelled(name, "", check) for check in guards(unit)]
-        self.checks += [
-            Labelled(name, "", check) for name, check in too_cold_to_sell(self.units, layout.guessed_useful)
-        ]
-        self.figures = plant_figures(self.units.values())
+        self.figures = plant_figures(self.units.values(), layout.circuits)
+        self.sale = Sale(self.units, layout.circuits, layout.guessed_useful, layout.guessed_useless, self.figures)
+        self.checks += [Labelled(name, "", check) for name, check in self.sale.doubts()]
         for name in sorted(self.specified & SUMMARY.keys()):
             self.equations.append(Labelled("plant", name, self._value(name) == self._figure(name)))
         for name, curve in self._curves.items():
@@ -139,7 +141,9 @@ class Trace:
         }
         if holder not in self._fluids:
             self._fluids[holder] = with_composition(fluid, composition)
-        return StreamState(name, self._fluids[holder], values)
+        enters_turbine = plays(self.layout.units[self.layout.streams[name].target.unit], Role.TURBINE)
+        expanded = enters_turbine and self.layout.comes_from_a_turbine(name)
+        return StreamState(name, self._fluids[holder], values, expanded)
 
     def _unit(self, declared: Unit) -> Unit:
         names = {quantity: f"{declared.name}.{quantity}" for quantity in declared.variables()}
@@ -159,13 +163,19 @@ class Trace:
                     for end in (port, ports_of(self.units[shaft.target.unit])[shaft.target.port]):
                         end.attach(turning)
 
-    def _relative(self, owner: str, label: str, value: Expr) -> Expr:
+    def _relative(self, owner: str, label: str, value: Expr, size: Value = 1) -> Expr:
         name = f"{owner}._design {label}"
         if not self.mode.off_design:
             self.references[name] = value
             return wrap(1)
         if name not in self.references:
             self.references[name] = self._symbol(name, True, {})
+            idle = where(abs(self.references[name]) > 0, 0, abs(value * size))
+            message = (
+                f"its {verbatim(label)} is zero at the design point, so what should follow it keeps its design value. "
+                "Design the plant with this part at work."
+            )
+            self.checks.append(Labelled(owner or "plant", "", Check(idle <= 0, message, error="range")))
         reference = self.references[name]
         return where(abs(reference) > 0, value / reference, 1)
 
@@ -227,16 +237,24 @@ class Trace:
             variable = self.layout.variables[name]
             owner, _, quantity = name.rpartition(".")
             bounded = variable.low > -math.inf or variable.high < math.inf
-            computed = name in self._curves or (name not in self.specified and quantity in self._own(owner))
-            if bounded and computed and not variable.may_be_undefined:
-                message = (
-                    f"its {quantity} ({verbatim(variable.description)}) would be "
-                    f"{{value:.5g}}{' ' if variable.unit else ''}"
-                    f"{variable.unit}, and must be {valid_range(variable)}. Check what is given around it."
-                )
+            checked_by_its_stream = quantity in STATE and quantity not in self._own(owner)
+            if bounded and (name in self._curves or not (name in self.specified or checked_by_its_stream)):
                 low = variable.low - 1e-4 * (variable.unit == "kW")  # streams that touch leave a trace of a duty
                 holds = inside(value, low, variable.high) if variable.high < math.inf else value >= low
+                if variable.may_be_undefined:  # as a ratio of flows is, where there are none
+                    flows = [abs(port.m) for port in stream_ports(self.units[owner])] or [wrap(1)]
+                    holds = where(abs(value) < 1e300, holds.margin, 1) >= 0
+                    holds |= sum(flows, wrap(0)) <= 1e-6
+                message = partial(_out_of_bounds, quantity, variable)
                 self.checks.append(Labelled(owner or "plant", "", Check(holds, message, value=value)))
+
+
+def _out_of_bounds(quantity: str, variable: Variable, value: float) -> str:
+    shown = f"{told_apart(value, variable.low, variable.high, digits=5)} {variable.unit}".strip()
+    return (
+        f"its {quantity} ({variable.description}) would be {shown}, and must be {valid_range(variable)}. "
+        "Check what is given around it."
+    )
 
 
 def _traits(variable: Variable) -> dict[str, Any]:

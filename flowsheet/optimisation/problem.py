@@ -178,5 +178,10 @@ def _findings(search: Search, best: Trial, goal: str) -> BestDesign:
     warnings = [
         f"The optimum lies where the plant's solutions end. A design beyond it was refused: {m}" for m in beyond
     ]
+    warnings += [
+        f"The optimum lies where the {named(limit)} ends. A design beyond it was passed over: {limit.message}"
+        for limit in limits
+        if limit.check
+    ]
     objective, solves = float(best.values[0]), search.trials.solves
     return BestDesign(model, best.vectors[0], specifications, goal, objective, inputs, binding, solves, warnings)

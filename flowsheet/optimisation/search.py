@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import ConvergenceError, InfeasibleError
+from ...solver.kernel.layout import CHECK_TOLERANCE
 from .trials import Limit, Trial, Trials, UnsolvedError
 
 # Lengths are in the search's coordinates, in which each input's range is about 1.
@@ -92,10 +93,20 @@ class Search:
                 misses.append(trial)
             if (found and len(found) + len(misses) >= starts) or len(misses) >= max(starts, _STARTS_TO_GIVE_UP):
                 break
+        if not found and (unmoved := self._unmoved(misses)):
+            self.trials.waive(unmoved)
+            return self.best(starts)
         if not found:
             raise self._impossible(min(map(self._current, misses), key=self._shortfall))
         trial, self.blocked = min(found, key=lambda pair: self.sign * pair[0].values[0])
         return self._current(trial)
+
+    def _unmoved(self, misses: list[Trial]) -> list[Limit]:
+        """The ranges that every design leaves by as much. Nothing is gained by that, so they only warn."""
+        margins = np.array([self._current(trial).values[1:] for trial in misses])
+        steepest = np.max([np.abs(self.box.slopes(self._current(trial))[1:]).max(axis=1) for trial in misses], axis=0)
+        same = (margins.max(axis=0) < 0) & (np.ptp(margins, axis=0) + steepest <= 1e-6 * abs(margins[0]))
+        return [limit for limit, unmoved in zip(self.trials.rows, same, strict=True) if unmoved and limit.check]
 
     def _starts(self) -> Iterator[Trial]:
         failures = []
@@ -119,13 +130,15 @@ class Search:
     def _sizes(self, trial: Trial) -> np.ndarray:
         """What each margin changes by across the box."""
         floors = [1e-6 * max(abs(limit.bound or 0), 1e-3) for limit in self.trials.rows]
-        return np.maximum(np.linalg.norm(self.box.slopes(trial)[1:], axis=1), floors)
+        sizes = np.maximum(np.linalg.norm(self.box.slopes(trial)[1:], axis=1), floors)
+        return np.maximum(sizes, [limit.size for limit in self.trials.rows])
 
     def _violations(self, trial: Trial) -> np.ndarray:
-        """A solved trial has passed every check, so only the user's limits count. Each is relative to its bound."""
+        """A solved trial has passed every check, so only bounds and ranges count. Each is relative to its bound."""
         sizes = [np.inf if limit.bound is None else abs(limit.bound) or 1.0 for limit in self.trials.rows]
         relative = -self._current(trial).values[1:] / sizes
-        return np.where(relative > 1e-9, relative, 0)
+        allowed = [CHECK_TOLERANCE if limit.check else 1e-9 for limit in self.trials.rows]
+        return np.where(relative > allowed, relative, 0)
 
     def _shortfall(self, trial: Trial) -> float:
         return float(np.linalg.norm(self._violations(trial)))
@@ -213,7 +226,7 @@ class Search:
         """The trial at these inputs, or else one near them that has a solution."""
         if np.array_equal(inputs, self._near.inputs):
             return self._near
-        self.blocked = None
+        self.blocked, known = None, len(self.trials.rows)
         for candidate in self._retreat(inputs):
             try:
                 self._near = self.trials.at(candidate, self._near)
@@ -222,6 +235,8 @@ class Search:
                     raise _RestartError from None
                 self.blocked = unsolved if unsolved.condition is None else self.blocked
             else:
+                if len(self.trials.rows) > known:
+                    raise _RestartError
                 self._best = min(self._best, self._near, key=self._merit)
                 break
         return self._near
@@ -248,7 +263,8 @@ class Search:
         near = [
             limit
             for limit, distance, can_move in zip(self.trials.rows, distances, moves, strict=True)
-            if (distance < _BINDS if limit.bound is not None else can_move and distance < 10 * _INSIDE_CHECK)
+            if distance < (10 * _INSIDE_CHECK if limit.bound is None else _BINDS)
+            and (can_move or (limit.bound is not None and not limit.check))
         ]
         return list(dict.fromkeys(near))
 
@@ -257,9 +273,14 @@ class Search:
         for limit, margin, missed in zip(self.trials.rows, closest.values[1:], self._violations(closest), strict=True):
             if missed:
                 worst[limit] = min(margin, worst.get(limit, 0))
-        missed_limits = []
+        missed_limits, outside = [], []
         for limit, margin in worst.items():
-            bound, label = limit.bound or 0, self.trials.stations[limit.station].label
+            station = self.trials.stations[limit.station]
+            bound, label = limit.bound or 0, station.label
+            if limit.check:
+                missed_limits.append(f"the {limit.name} is left{(f' at {label}' if label else '')}")
+                outside.append(station.model.explain(limit.check, closest.vectors[limit.station]))
+                continue
             value, side = (bound - margin, "at most") if limit.is_high else (bound + margin, "at least")
             missed_limits.append(
                 f"{limit.name}{(f' at {label}' if label else '')} is {value:.6g}, not {side} {bound:g}"
@@ -269,5 +290,10 @@ class Search:
         return InfeasibleError(
             f"No design was found that meets the constraints. The closest has {at}, where {'; '.join(missed_limits)}."
             + (f" It is also at the limit of {', '.join(dict.fromkeys(others))}." if others else "")
-            + " Loosen those constraints, or widen the bounds."
+            + "".join(f" {message}" for message in outside)
+            + (
+                " Loosen those constraints, or widen the bounds."
+                if len(outside) < len(worst)
+                else " Or widen the bounds."
+            )
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ from ...solver.program import slots_array
 from ...solver.system import Outcome
 from ..compiling.model import Model
 from ..compiling.specifications import Specifications
+from ..compiling.trace import Labelled
 from ..solving.derivatives import Derivatives
 from ..solving.failures import failure
 from ..solving.point import Point
@@ -26,6 +27,7 @@ Objective = str | Callable[[Any], Any]
 class Limit:
     """A bound on a result, at the design (station 0) or at a load point. One with no `bound` is a check of the plant.
 
+    One with a `check` is the end of a model's range. Designs beyond it solve, so it is kept like a user's bound.
     It holds when none of its `margins` is negative. A pinch has one for each place where it can lie, so each is smooth.
     """
 
@@ -35,6 +37,8 @@ class Limit:
     bound: float | None = None
     is_high: bool = False
     message: str = ""
+    check: Labelled | None = None
+    size: float = 0.0  # of a margin that was met, for where it has no slope
 
 
 def smallest_of(expression: Expr) -> list[Expr]:
@@ -108,7 +112,7 @@ class Trials:
             [station.model.names[slot] for slot in slots]
             for station, slots in zip(stations[1:], self._inputs[1:], strict=True)
         ]
-        self._learnt: set[tuple[int, int]] = set()
+        self._learnt: set[tuple[int, int | Labelled]] = set()
         self._compile()
 
     def _compile(self) -> None:
@@ -133,6 +137,25 @@ class Trials:
         self._compile()
         return True
 
+    def _learn_ranges(self, vectors: list[np.ndarray]) -> None:
+        """Make a limit of each model's range, once a trial has left it."""
+        known = len(self.limits)
+        for number, (station, vector) in enumerate(zip(self.stations, vectors, strict=True)):
+            for check, excess in station.model.ranges_left(vector).items():
+                if (number, check) not in self._learnt:
+                    self._learnt.add((number, check))
+                    margins, message = smallest_of(check.item.margin), station.model.explain(check, vector)
+                    self.limits.append(
+                        Limit(number, f"range of {check.owner}", margins, 0.0, False, message, check, excess)
+                    )
+        if len(self.limits) > known:
+            self._compile()
+
+    def waive(self, limits: Collection[Limit]) -> None:
+        """Give up these ranges. They are not learnt again."""
+        self.limits = [limit for limit in self.limits if limit not in limits]
+        self._compile()
+
     def at(self, inputs: np.ndarray, near: Trial | None = None) -> Trial:
         """Solve from a neighbour, or from cold. Raises `UnsolvedError`."""
         design = self.stations[0].model
@@ -148,6 +171,7 @@ class Trials:
             target = at_design[slots] * self._shares(i) + self._fixed(i)
             start = at_design if near is None else near.vectors[i]
             vectors.append(self._solved(i, station.model.system.continued(start, slots, target)))
+        self._learn_ranges(vectors)
         return self.measured(inputs, vectors)
 
     def _shares(self, number: int) -> np.ndarray:

@@ -18,7 +18,7 @@ from ...core.errors import SpecificationError, StodolaError
 from ...core.measures import convert, is_quantity, to_plant_units
 from ...core.progress import progress
 from ...solver.program import slots_array
-from ...units.parts.quantities import Variable, admits, checked_number
+from ...units.parts.quantities import Variable, admits, checked_number, rounded_in
 from .departure import Departure
 from .off_design import off_design_of
 from .point import Point
@@ -124,12 +124,11 @@ def column_of(values: Any, variable: Variable, name: str) -> np.ndarray:
         column = np.asarray(values)
     if column.ndim != 1:
         raise SpecificationError(f"A sweep needs a column of values for {name}, such as a list or np.linspace(...).")
-    if column.dtype.kind in "fiu":
-        return column
-    missing = (type(None), float)
-    return np.array(
-        [v if isinstance(v, missing) else to_plant_units(v, variable.unit, name) for v in column.tolist()], dtype=float
-    )
+    if column.dtype.kind not in "fiu":
+        missing = (type(None), float)
+        numbers = [v if isinstance(v, missing) else to_plant_units(v, variable.unit, name) for v in column.tolist()]
+        column = np.array(numbers, dtype=float)
+    return np.asarray(rounded_in(variable, column))
 
 
 def sweep(

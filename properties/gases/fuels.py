@@ -8,6 +8,7 @@ from typing import Any
 
 from ...core.errors import SpecificationError
 from ...core.measures import ATMOSPHERE, KELVIN, T_REFERENCE, to_plant_units
+from ...core.rounding import snapped
 from ...solver.expressions.expression import Expr, Value, exp, log, wrap
 from ..base import Fluid
 from .gas import IdealMixture, fractions, mass_fractions
@@ -164,7 +165,7 @@ def wood(moisture: Any = 0.5, *, ash: Any = 0.01, lhv: Any = None) -> SolidFuel:
 
 
 def _fraction(value: Any, name: str) -> float:
-    number = to_plant_units(value, "", name)
+    number: float = snapped(to_plant_units(value, "", name), 0, 1)
     if not 0 <= number < 1:
         raise SpecificationError(f"{name} is {number:g}. Give a mass fraction from 0 to below 1, not per cent.")
     return number

@@ -10,6 +10,7 @@ from typing import Any
 
 from ...core.errors import SpecificationError, suggestion
 from ...core.measures import ATMOSPHERE, GAS_CONSTANT, KELVIN, T_REFERENCE, to_plant_units
+from ...core.rounding import snapped
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, Value, clip, exp, log, maximum, root, where, wrap
 from ...solver.function import number
@@ -34,7 +35,7 @@ def fractions(given: Mapping[str, Any], allowed: Iterable[str], what: str) -> di
     for name, value in given.items():
         if name not in numbers:
             raise SpecificationError(f"{what} cannot hold '{name}'. {suggestion(str(name), allowed)}")
-        numbers[name] = to_plant_units(value, "", f"{name} in {what}")
+        numbers[name] = snapped(to_plant_units(value, "", f"{name} in {what}"), 0, 1)
     total = sum(numbers.values())
     if min(numbers.values()) < 0 or abs(total - 1) > 2e-3:
         raise SpecificationError(
@@ -234,7 +235,7 @@ def _condensing_at(partial_pressure: Expr) -> Expr:
 
 def air(relative_humidity: Any = 0.0, T: Any = 15.0, p: Any = ATMOSPHERE) -> Gas:
     """Air with the water that it holds at this relative humidity (a fraction), `T` in °C and `p` in bar."""
-    humidity = to_plant_units(relative_humidity, "", "relative_humidity")
+    humidity = snapped(to_plant_units(relative_humidity, "", "relative_humidity"), 0, 1)
     if not 0 <= humidity <= 1:
         raise SpecificationError(f"relative_humidity is {humidity:g}. Give a fraction from 0 to 1, not per cent.")
     water = 0.0

@@ -25,6 +25,7 @@ class Species:
     coolprop: str
     atoms: dict[str, int]
     h_formation: float  # MJ/kmol at 25 °C, as a gas (NIST Chemistry WebBook)
+    critical: tuple[float, float, float]  # K, bar and the acentric factor (CoolProp)
 
     @property
     def molar_mass(self) -> float:
@@ -32,18 +33,18 @@ class Species:
 
 
 SPECIES = {
-    "N2": Species("Nitrogen", {"N": 2}, 0.0),
-    "O2": Species("Oxygen", {"O": 2}, 0.0),
-    "Ar": Species("Argon", {"Ar": 1}, 0.0),
-    "CO2": Species("CarbonDioxide", {"C": 1, "O": 2}, -393.51),
-    "H2O": Species("Water", {"H": 2, "O": 1}, -241.826),
-    "SO2": Species("SulfurDioxide", {"S": 1, "O": 2}, -296.81),
-    "CH4": Species("Methane", {"C": 1, "H": 4}, -74.87),
-    "C2H6": Species("Ethane", {"C": 2, "H": 6}, -84.0),
-    "C3H8": Species("n-Propane", {"C": 3, "H": 8}, -104.7),
-    "C4H10": Species("n-Butane", {"C": 4, "H": 10}, -125.6),
-    "H2": Species("Hydrogen", {"H": 2}, 0.0),
-    "CO": Species("CarbonMonoxide", {"C": 1, "O": 1}, -110.53),
+    "N2": Species("Nitrogen", {"N": 2}, 0.0, (126.2, 34.0, 0.037)),
+    "O2": Species("Oxygen", {"O": 2}, 0.0, (154.6, 50.5, 0.022)),
+    "Ar": Species("Argon", {"Ar": 1}, 0.0, (150.7, 48.6, -0.002)),
+    "CO2": Species("CarbonDioxide", {"C": 1, "O": 2}, -393.51, (304.1, 73.8, 0.224)),
+    "H2O": Species("Water", {"H": 2, "O": 1}, -241.826, (647.1, 220.6, 0.344)),
+    "SO2": Species("SulfurDioxide", {"S": 1, "O": 2}, -296.81, (430.6, 78.9, 0.256)),
+    "CH4": Species("Methane", {"C": 1, "H": 4}, -74.87, (190.6, 46.0, 0.011)),
+    "C2H6": Species("Ethane", {"C": 2, "H": 6}, -84.0, (305.3, 48.7, 0.099)),
+    "C3H8": Species("n-Propane", {"C": 3, "H": 8}, -104.7, (369.9, 42.5, 0.152)),
+    "C4H10": Species("n-Butane", {"C": 4, "H": 10}, -125.6, (425.1, 38.0, 0.201)),
+    "H2": Species("Hydrogen", {"H": 2}, 0.0, (33.1, 13.0, -0.219)),
+    "CO": Species("CarbonMonoxide", {"C": 1, "O": 1}, -110.53, (132.9, 35.0, 0.050)),
 }
 MOLAR_MASS = {name: species.molar_mass for name, species in SPECIES.items()}
 

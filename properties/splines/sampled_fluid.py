@@ -177,7 +177,7 @@ class TabulatedFluid(Fluid):
             message = (
                 f"{{T:.5g}} °C is above the stated range of {name}, {rated:.5g} °C; its properties are extrapolated."
             )
-            yield Check(T <= rated, message, error=None, T=T)
+            yield Check(T <= rated, message, error="range", T=T)
         if line := self._boiling_line:
             low, high = line.span
             boiling = exp(line(minimum(maximum(T, low), high)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from ...properties.gases.fuels import Fuel, Solid
 from ...properties.gases.species import water_vapour_enthalpy
 from ...units import Unit
 from ...units.parts.inside import (
+    heated_ports,
     plays,
     ports_of,
 )
@@ -51,8 +53,9 @@ def energy_flows(view: SolutionView) -> nx.DiGraph:
             for taker, taken in gains.items():
                 if given < 0 < taken:
                     flows[giver, taker] -= given * taken / total
+    sold = _sold(view, circuits)
     for circuit, ports in crossing.items():
-        for node, leaving in _boundary(view, ports).items():
+        for node, leaving in _boundary(view, ports, sold[circuit]).items():
             flows[(circuit, node) if leaving > 0 else (node, circuit)] += abs(leaving)
 
     graph = nx.DiGraph()
@@ -122,8 +125,24 @@ def _shaft(generator: str) -> EnergyNode:
     return EnergyNode(f"Shaft of {generator}", "power")
 
 
-def _boundary(view: SolutionView, ports: list[Port]) -> dict[EnergyNode, float]:
-    """What leaves a circuit through its sources and sinks. A fluid that passes through counts by its change."""
+def _sold(view: SolutionView, circuits: dict[str, EnergyNode]) -> dict[EnergyNode, float]:
+    """What the summary counts as heat in each circuit, in a plant that has no consumer."""
+    sold: dict[EnergyNode, float] = defaultdict(float)
+    if not any("heat" in booked for booked in view.books.values()):
+        for name, unit in view.units.items():
+            if heat := view.books[name].get("heat_output"):
+                outlets = [port for side in view.sides(unit) for port in side if port.is_outlet]
+                heated = ports_of(unit).get(heated_ports(unit)[1]) or next(iter(outlets), None)
+                if heated:
+                    sold[circuits[view.stream(heated)]] += heat
+    return sold
+
+
+def _boundary(view: SolutionView, ports: list[Port], sold: float) -> dict[EnergyNode, float]:
+    """What leaves a circuit through its sources and sinks. A fluid that passes through counts by its change.
+
+    Only as much of that is heat as the summary has `sold` in this circuit.
+    """
     leaving: dict[EnergyNode, float] = defaultdict(float)
     passing: dict[bool, list[Port]] = defaultdict(list)
     burns = any(isinstance(port.fluid, Fuel) for port in ports)
@@ -140,13 +159,19 @@ def _boundary(view: SolutionView, ports: list[Port]) -> dict[EnergyNode, float]:
             passing[isinstance(port.fluid, Gas)].append(port)
     label, kind = ("Air and fuel above 25 °C", "fuel") if warmth > 0 else ("Warming air and fuel to 25 °C", "loss")
     leaving[EnergyNode(label, kind)] = -warmth
-    for through in passing.values():
+    for _, through in sorted(passing.items()):
         ends = ([view.stream(port) for port in through if port.is_outlet == way] for way in (True, False))
         label = " → ".join(", ".join(names) for names in ends if names)
         net = -sum(_carried(view, port)[1] for port in through)
         if net < 0 and not any(port.is_outlet for port in through):  # water condensed from a gas
             label = f"Latent heat: {label}"
-        leaving[EnergyNode(label, "heat" if net > 0 else "fuel", "streams")] = net
+        if net > 0:
+            heat = net if math.isclose(net, sold, rel_tol=1e-6) else min(net, sold)
+            sold -= heat
+            leaving[EnergyNode(label, "heat", "streams")] = heat
+            leaving[EnergyNode(f"Not sold: {label}", "loss", "streams")] = net - heat
+        else:
+            leaving[EnergyNode(label, "fuel", "streams")] = net
     return leaving
 
 

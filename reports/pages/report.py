@@ -70,7 +70,7 @@ def _state(view: SolutionView) -> str:
 def _of_point(solution: Solution, title: str | None) -> Page:
     view = SolutionView(solution)
     page = Page(title or view.layout.name, _state(view))
-    page.add("Key figures", key_figures(solution.summary))
+    page.add("Key figures", key_figures(solution.summary), messages(solution.notes, "notes"))
     page.add("Optimum", frame(findings_table(solution)) if isinstance(solution, Optimum) else "")
     page.add("Warnings", messages(solution.warnings, "warnings"))
     page.add("Heat balance", page.diagram(solution))

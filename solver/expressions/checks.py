@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from ...core.errors import InfeasibleError, SpecificationError, StodolaError
 from .expression import Inequality, Value, wrap
@@ -12,7 +12,8 @@ from .expression import Inequality, Value, wrap
 class Check:
     """`message` is a format string over the named `values`, or a function of them. It ends with the way out.
 
-    A violated check raises `error`. With `error=None` it only adds a warning to the solution.
+    A violated check raises `error`. With `error=None` it only adds a warning to the solution. With
+    `error="range"` that warning says that the model is outside its range, and an optimum stays inside it.
     """
 
     def __init__(
@@ -20,13 +21,15 @@ class Check:
         holds: Inequality,
         message: str | Callable[..., str],
         *,
-        error: type[StodolaError] | None = InfeasibleError,
+        error: type[StodolaError] | Literal["range"] | None = InfeasibleError,
         **values: Value,
     ) -> None:
         if not isinstance(holds, Inequality):
             raise SpecificationError(
                 f"A Check needs a comparison of symbolic values, such as a.p >= b.p, not {holds!r}."
             )
+        if isinstance(error, str) and error != "range":
+            raise SpecificationError(f"A Check has error={error!r}. Give an error class, 'range' or None.")
         if isinstance(message, str):
             try:
                 message.format(**dict.fromkeys(values, 1.0))
@@ -37,7 +40,8 @@ class Check:
                 ) from None
         self.margin = holds.margin
         self.message = message
-        self.error = error
+        self.error = None if isinstance(error, str) else error
+        self.ends_range = error == "range"
         self.values = {name: wrap(value) for name, value in values.items()}
 
 

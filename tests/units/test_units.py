@@ -69,8 +69,8 @@ def molar_mass(amounts):
 
 def test_wetness_and_exhaust_loss():
     stage = TurbineStage("stage", eta_s=0.85, baumann=1, exhaust_loss=Curve(polynomial=[0, 0, 20]))
-    design = alone(stage, inlet=water(m=10, p=Design(5), T=180), outlet={"p": 0.1}).solve()
-    h_in = h_steam(5, 180)
+    design = alone(stage, inlet=water(m=10, p=Design(5), x=1), outlet={"p": 0.1}).solve()
+    h_in = h_of("Water", 5, "Q", 1)
     drop = -isentropic_change("Water", 5, h_in, 0.1)
     h_out = brentq(lambda h: h_in - h - 0.85 * (1 - (1 - of_ph("Q", "Water", 0.1, h)) / 2) * drop + 20, 2000, 2550)
     assert design["stage.power"] == pytest.approx(10 * (h_in - h_out), rel=1e-6)

@@ -20,6 +20,7 @@ _LITRES_AN_HOUR = 3.6e6  # in a m³/s
 _SEA_SALT = 31.4  # kg/kmol, the mean of its ions
 # Sea water's osmotic coefficient is a + b r², with r the salt for each kg of water. Fitted to TEOS-10 at 25 °C.
 _DILUTE, _CONCENTRATED, _FITTED_UP_TO = 0.9, 6.2, 0.12
+_ONE_STAGE = 0.65  # at this recovery, the mean of the ends is 20 % above the mean along the channel
 
 
 def _active_salt(salinity: Expr) -> Expr:
@@ -117,8 +118,14 @@ class ReverseOsmosis(Unit):
         yield Check(
             self.salinity_membrane <= _FITTED_UP_TO,
             "at {salt:.3g} g/kg of salt on the membrane, the osmotic pressure is extrapolated.",
-            error=None,
+            error="range",
             salt=1000 * self.salinity_membrane,
+        )
+        yield Check(
+            self.recovery <= _ONE_STAGE,
+            "at a recovery of {recovery:.3g}, one mean concentration overrates the salt in the channel. Use stages.",
+            error="range",
+            recovery=self.recovery,
         )
         yield Check(
             1000 * self.salinity_permeate <= 1,

@@ -16,6 +16,8 @@ from ..parts.quantities import Parameter, Variable
 from ..parts.roles import Role
 from ..parts.unit import Equations, Guesses, Unit, roughly
 
+_DISSOCIATES, _GOES_OUT = 1700.0, 600.0  # °C
+
 
 def flue_outlet() -> Outlet:
     """The composition here is only where a cold start begins."""
@@ -111,6 +113,13 @@ class Burner(Unit):
             T=self.flue.T,
             flame=self.flue.fluid.T_ph(self.flue.p, self.h_adiabatic),
         )
+        yield Check(
+            self.flue.T <= _DISSOCIATES,
+            f"its gas leaves at {{T:.5g}} °C. Above {_DISSOCIATES:g} °C it dissociates, which is left out, so it "
+            "would be cooler. Raise the air ratio.",
+            error="range",
+            T=self.flue.T,
+        )
 
     def guesses(self) -> Guesses:
         yield self.air_ratio == between(1.1, 3.5)
@@ -139,6 +148,16 @@ class Firebox(Burner):
         yield "ash enthalpy", self.ash.h == 0
         yield "loss", self.loss == self.loss_fixed + self.loss_fraction * self.fuel_power
         yield "gas energy", self.heat + self.loss == self.released
+
+    def checks(self) -> Checks:
+        yield from Burner.checks(self)
+        yield Check(
+            self.T_adiabatic >= _GOES_OUT,
+            f"its flame reaches only {{T:.4g}} °C, and below {_GOES_OUT:g} °C the fuel does not burn out as assumed. "
+            "Lower the air ratio or the fuel's moisture.",
+            error="range",
+            T=self.T_adiabatic,
+        )
 
     def guesses(self) -> Guesses:
         yield from super().guesses()

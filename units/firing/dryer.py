@@ -16,12 +16,16 @@ from ..parts.quantities import Design, Parameter, Sized, Variable
 from ..parts.unit import Equations, Guesses, Unit
 from . import symbols
 
+_BOUND_WATER = 0.1  # of the wet mass
+
 
 class FuelDryer(Unit):
     """Gas and fuel flow together, and the gas takes up the water. The fuel leaves at the spent gas's wet bulb;
     gas that cannot warm it so far does not dry it.
 
     Give the gas's outlet temperature or the fuel's final moisture as `Design(...)`.
+
+    Limits: the fuel's surface stays wet, which is far from true below a moisture of 0.1.
     """
 
     symbol = symbols.DRYER
@@ -65,6 +69,14 @@ class FuelDryer(Unit):
         yield Check(
             self.fuel_out.fluid.moisture >= 0,
             "the gas would take more water than the fuel holds. Let it leave hotter, or bring less of it.",
+        )
+        moisture = self.fuel_out.fluid.moisture
+        yield Check(
+            (moisture >= _BOUND_WATER) | (moisture >= self.fuel_in.fluid.moisture),
+            f"it dries the fuel to a moisture of {{moisture:.3g}}. Below {_BOUND_WATER:g} the water is bound, so a "
+            "real dryer is slower and its fuel hotter. Dry less.",
+            error="range",
+            moisture=moisture,
         )
 
     def guesses(self) -> Guesses:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ...properties.gases.fuels import GasFuel
-from ...solver.expressions.expression import Expr, between
+from ...solver.expressions.checks import Check, Checks
+from ...solver.expressions.expression import Expr, between, maximum, minimum
 from ..heat_transfer.exchangers import USEFUL
 from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
@@ -15,6 +16,8 @@ from ..parts.roles import Role
 from ..parts.unit import Equations, Guesses, roughly
 from . import symbols
 from .combustion import Burner
+
+_HOTTEST_JACKET = 150.0  # °C
 
 
 class Combustor(Burner):
@@ -61,6 +64,24 @@ class GasEngine(Burner):
         yield "energy", self.power + self.heat + self.loss == self.released
         yield from passage(a, b, side="coolant")
         yield "coolant energy", self.heat == a.m * (b.h - a.h)
+
+    def checks(self) -> Checks:
+        a, b, exhaust = self.coolant_in, self.coolant_out, self.flue
+        yield from super().checks()
+        yield Check(
+            b.T <= maximum(exhaust.T, _HOTTEST_JACKET),
+            "its coolant leaves at {T:.4g} °C, hotter than its exhaust and than any jacket. Give it more coolant.",
+            error="range",
+            T=b.T,
+        )
+        yield Check(
+            exhaust.T >= minimum(a.T, self.air.T),
+            "its exhaust leaves at {T:.4g} °C, colder than its air and its coolant. Lower its heat or its efficiency.",
+            error="range",
+            T=exhaust.T,
+        )
+        message = "its efficiency is {eta:.3g}, and no engine reaches 0.6. Check what is given around it."
+        yield Check(self.eta <= 0.6, message, error=None, eta=self.eta)
 
     def load(self, quantity: str) -> Expr:
         return self.power

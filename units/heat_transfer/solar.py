@@ -12,7 +12,7 @@ from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Sized, Variable
 from ..parts.relations import passage
 from ..parts.roles import Role
-from ..parts.stream import dryness
+from ..parts.stream import past_dryness
 from ..parts.unit import Equations, Guesses, Unit, roughly
 from . import symbols
 
@@ -93,11 +93,18 @@ class SolarCollector(Unit):
         yield Check(
             self.heat >= 0, "it cools the stream by {deficit:.4g} kW; stop the flow.", error=None, deficit=-self.heat
         )
+        yield Check(  # at one transfer unit, the mean temperature makes the heat 5 % too high
+            loss_coefficient(self.k1, self.k2, self.T_mean - self.T_ambient) * abs(b.T - a.T) <= abs(gained),
+            "its flow is so low that the stream nears stagnation, and the mean temperature overrates its heat. "
+            "Raise the flow, or divide it into several collectors.",
+            error="range",
+        )
         if a.fluid.saturation_range:
+            liquid, vapour = past_dryness(a.fluid, b.p, b.h, 1e-6) <= 0, past_dryness(a.fluid, a.p, a.h, 1 - 1e-6) >= 0
             yield Check(
-                dryness(b, 0) - dryness(a, 0) <= 1e-6,
+                liquid | vapour | (b.p >= a.fluid.saturation_range[1]) | (b.h <= a.h),
                 "the fluid boils in it, so the mean temperature and the losses are rough.",
-                error=None,
+                error="range",
             )
 
     def guesses(self) -> Guesses:

@@ -14,7 +14,7 @@ from ..parts.relations import flows_at_all, pressure_falls
 from ..parts.roles import Role
 from ..parts.unit import Equations, Guesses, Unit, roughly
 from . import symbols
-from .turbines import isentropic_drop, takes_vapour
+from .turbines import FOG, isentropic_drop, takes_vapour
 
 # A nozzle chokes at 0.53 to 0.61 of its inlet pressure. The flux peaks there, so one ratio is within 0.5 % for all.
 _CHOKING = 0.57
@@ -31,7 +31,7 @@ class VolumetricExpander(Unit):
     so the pressure before it slides unless you free `speed`.
 
     Limits: the casing's heat is taken from the exhaust, so it does not cool the charge. There is no clearance volume,
-    no oil in the vapour and no valve against over-expansion.
+    no oil in the vapour and no valve against over-expansion. The inlet is no wetter than x = 0.85.
     """
 
     role = Role.TURBINE
@@ -91,7 +91,7 @@ class VolumetricExpander(Unit):
         a = self.inlet
         yield pressure_falls(a, self.outlet)
         yield flows_at_all(abs(a.m))
-        yield from takes_vapour(a)
+        yield from takes_vapour(a, FOG)
         yield Check(
             self._p_charge >= self.outlet.p,
             "its inlet port would take the whole pressure difference. Lower the flow or inlet_resistance.",
@@ -108,6 +108,13 @@ class VolumetricExpander(Unit):
             "friction take all its work. Raise that ratio, or lower volume_ratio or the speed.",
             deficit=-self.power,
             ratio=self.pressure_ratio,
+        )
+        yield Check(
+            abs(self.loss) <= a.m * isentropic_drop(a, self.outlet),
+            "its casing passes {loss:.4g} kW, more than its ideal work, which is too much to take from the exhaust "
+            "alone. Raise the flow or lower UA.",
+            error="range",
+            loss=abs(self.loss),
         )
 
     def guesses(self) -> Guesses:

@@ -9,9 +9,9 @@ from ...solver.expressions.expression import between
 from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet, Shaft
 from ..parts.quantities import Parameter, Variable
-from ..parts.relations import free_of_mist, gas_share
+from ..parts.relations import DRY, free_of_mist, gas_share
 from ..parts.roles import Role
-from ..parts.stream import dryness
+from ..parts.stream import dryness, past_dryness
 from ..parts.unit import Equations, Guesses, Unit, roughly
 from . import symbols
 
@@ -88,10 +88,16 @@ class Compressor(_Compression):
         yield "pressure ratio", self.outlet.p == self.pressure_ratio * self.inlet.p
 
     def checks(self) -> Checks:
-        a = self.inlet
+        a, b = self.inlet, self.outlet
         if a.fluid.saturation_range:
-            x = dryness(a, 1)
-            yield Check(x >= 0.999, "the inlet holds liquid, at x = {x:.3g}.", error=None, x=x)
+            for port, fault in ((a, "the inlet holds liquid"), (b, "the compression ends wet")):
+                supercritical = port.p >= a.fluid.saturation_range[1]
+                yield Check(
+                    (past_dryness(a.fluid, port.p, port.h, DRY) >= 0) | supercritical,
+                    fault + ", at x = {x:.3g}, and its efficiency is one for dry vapour. Superheat the inlet.",
+                    error="range",
+                    x=dryness(port, 1),
+                )
         yield from free_of_mist(a, "That water evaporates in it. To drain it first, cool in a FlueGasCondenser.")
         yield from super().checks()
 

@@ -2,20 +2,65 @@
 
 from __future__ import annotations
 
+from ...properties.gases.departure import departure
 from ...properties.gases.fuels import Fuel, Solid
-from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import wrap
+from ...properties.gases.gas import Gas, IdealMixture
+from ...properties.inside import mist_in
+from ...solver.expressions.checks import Check, Checks, verbatim
+from ...solver.expressions.expression import maximum, where, wrap
 from .inside import stream_ports
-from .ports import Shaft
+from .ports import Port, Shaft
 from .unit import Unit, declared
 
 _LIBRARY = __name__.removesuffix(".parts.guards")
 _CLOSED, _NOISE = 1e-6, 1e-4  # kJ/kg and kJ/(kg K)
+_ALWAYS_IDEAL = 2.0  # bar
+_REAL_SHARE, _REAL_KELVIN = 0.05, 3.0
+_TRACE_OF_FROST = 5e-5  # of the mass
 
 
 def guards(unit: Unit) -> Checks:
     yield from _unbooked(unit)
     yield from _second_law(unit)
+    gases = [port for port in stream_ports(unit) if isinstance(port.fluid, IdealMixture)]
+    inlets = {port.side: port for port in reversed(gases) if not port.is_outlet}
+    outlets = {port.side: port for port in reversed(gases) if port.is_outlet}
+    for side in sorted(inlets.keys() & outlets.keys()):
+        yield _nearly_ideal(inlets[side], outlets[side])
+        if isinstance(outlets[side].fluid, Gas):
+            yield _free_of_frost(outlets[side])
+
+
+def _nearly_ideal(a: Port, b: Port) -> Check:
+    """A gas that passes through a unit is taken as ideal. It then neither cools in a valve nor packs more densely."""
+    p = maximum(a.p, b.p)
+    dense = p > _ALWAYS_IDEAL  # written first, so that the kernel skips the rest
+    before, after = departure(a.fluid, a.p, a.T), departure(b.fluid, b.p, b.T)
+    share, kelvin = maximum(before.share, after.share), abs(after.kelvin - before.kelvin)
+    excess = maximum(share / _REAL_SHARE, kelvin / (_REAL_KELVIN + _REAL_SHARE * abs(b.T - a.T)))
+    return Check(
+        where(dense, excess, 0) <= 1,
+        f"{verbatim(a.fluid.name)} is taken as an ideal gas, which is far off at {{p:.4g}} bar: by about "
+        "{percent:.0f} % in heat capacity or volume, and {kelvin:.0f} K at the outlet. "
+        "Use a real fluid, such as Methane or Nitrogen.",
+        error="range",
+        p=p,
+        percent=100 * share,
+        kelvin=kelvin,
+    )
+
+
+def _free_of_frost(b: Port) -> Check:
+    freezes = b.T < 1
+    frost = mist_in(b.fluid, b.p, b.T)
+    return Check(
+        (b.T >= 0) | (where(freezes, frost, 0) / _TRACE_OF_FROST <= 1),
+        "its gas leaves at {T:.4g} °C, where {water:.3g} kg/s of its water would freeze. Frost and its heat are left "
+        "out. Dry the gas first, or keep it above 0 °C.",
+        error="range",
+        T=b.T,
+        water=frost * b.m,
+    )
 
 
 def _unbooked(unit: Unit) -> Checks:

@@ -54,6 +54,11 @@ def plays(unit: Unit, roles: Role) -> bool:
     return bool((nearest(type(unit), Role) or Role.NONE) & roles)
 
 
+def heated_ports(unit: Unit) -> tuple[str, str]:
+    """The inlet and the outlet of the stream that an exchanger or an engine heats."""
+    return ("coolant_in", "coolant_out") if plays(unit, Role.ENGINE) else ("cold_in", "cold_out")
+
+
 def is_source(unit: Unit) -> bool:
     return {port.is_outlet for port in stream_ports(unit)} == {True}
 

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from ...core.errors import SpecificationError
 from ...core.measures import to_plant_units
+from ...core.rounding import snapped, told_apart
 from ...core.wording import literal
 from ...solver.expressions.expression import Expr
 from .curve import Curve
@@ -106,13 +107,19 @@ def admits(variable: Variable, number: Any) -> Any:
     return (number > 0 if variable.positive else number >= variable.low) & (number <= variable.high)
 
 
+def rounded_in(variable: Variable, number: Any) -> Any:
+    """Rounding just past a bound counts as the bound. For a number, or for each of an array."""
+    return snapped(number, -math.inf if variable.positive else variable.low, variable.high)
+
+
 def checked_number(variable: Variable, value: Any, name: str) -> float:
     """A value in any unit, converted and checked."""
-    number = to_plant_units(value, variable.unit, name)
+    number: float = rounded_in(variable, to_plant_units(value, variable.unit, name))
     if not admits(variable, number):
-        in_per_cent = not variable.unit and 1 < number <= 100 * variable.high
+        in_per_cent = not variable.unit and 1.001 < number <= 100 * variable.high
         hint = f" For {number:g} %, write {number / 100:g}." if in_per_cent else ""
-        raise SpecificationError(f"{name} is {number:g}. Give a value {valid_range(variable)}.{hint}")
+        shown = told_apart(number, variable.low, variable.high)
+        raise SpecificationError(f"{name} is {shown}. Give a value {valid_range(variable)}.{hint}")
     return number
 
 

@@ -13,6 +13,8 @@ from .ports import Port
 from .stream import dryness
 from .unit import Equations
 
+DRY = 0.999  # the vapour fraction from which a machine's vapour counts as dry
+
 
 def passage(inlet: Port, outlet: Port, dp: Expr | float = 0.0, side: str = "") -> Equations:
     """One stream through a unit: it keeps its mass and loses `dp` of pressure."""

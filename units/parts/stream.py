@@ -65,6 +65,25 @@ def dryness(port: Port, otherwise: Value) -> Expr:
     return if_it_boils(port.fluid, port.p, lambda p: port.fluid.x_ph(p, port.h), otherwise)
 
 
+def past_dryness(fluid: Fluid, p: Expr, h: Expr, x: Value) -> Expr:
+    """kJ/kg above that vapour fraction. It has a slope on both sides, and holds above the critical pressure too."""
+    liquid, vapour = (boundary.h for boundary in phase_boundaries(fluid, p))
+    return h - liquid - x * (vapour - liquid)
+
+
+def boiling_pressure(fluid: Fluid, T: Expr) -> Expr:
+    """Beyond the ends of the saturation line, that of the nearer end."""
+    lowest, critical = (fluid.T_sat(wrap(p)) for p in fluid.saturation_range or ())
+    return wrap(fluid.p_sat(clip(T, lowest, critical)))
+
+
+def guess_boiling(*ports: Port) -> Guesses:
+    """At a port where the fluid is saturated, a given temperature tells the pressure."""
+    for port in ports:
+        if port.fluid.saturation_range and "T" in port.stream.values:
+            yield port.p == boiling_pressure(port.fluid, port.T)
+
+
 def require_boiling(port: Port) -> None:
     if port.fluid.saturation_range is None:
         raise SpecificationError(f"{port} needs a fluid that boils and condenses, and {port.fluid.name} does not.")
@@ -73,11 +92,13 @@ def require_boiling(port: Port) -> None:
 class StreamState:
     """`values` holds m, p and h, and any other quantity that is specified."""
 
-    def __init__(self, name: str, fluid: Fluid, values: Mapping[str, Expr]) -> None:
+    def __init__(self, name: str, fluid: Fluid, values: Mapping[str, Expr], expanded: bool = False) -> None:
         self.name, self.fluid, self.values = name, fluid, values
         self.m, self.p, self.h = values["m"], values["p"], values["h"]
         self._pins = [name for name in ON_SATURATION if name in values]
         self.on_saturation = bool(self._pins)
+        self.expanded = expanded
+        """Whether it comes from a turbine, so that any liquid in it is a fine fog."""
         if self._pins and fluid.saturation_range is None:
             raise SpecificationError(
                 f"{name}.{self._pins[0]} is given, but {fluid.name} does not boil. Give T instead."

@@ -39,7 +39,7 @@ class Binding:
 
     values: Mapping[str, Expr]
     given: Collection[str]
-    relative: Callable[[str, Expr], Expr]
+    relative: Callable[..., Expr]  # of a label, a value, and perhaps the size that it scales
     off_design: bool
 
 

@@ -35,13 +35,26 @@ class Pipe(Unit):
     def equations(self) -> Equations:
         a, b = self.inlet, self.outlet
         yield from passage(a, b, self.dp)
-        yield "friction", self.dp == self.dp_design * self.relative("dynamic pressure", a.m**2 * a.v)
+        friction = self._bound.relative("dynamic pressure", a.m**2 * a.v, self.dp_design)
+        yield "friction", self.dp == self.dp_design * friction
         yield "cooling", b.h == self._cooled(self.UA / maximum(a.m, 1e-12))
         yield "energy", self.loss == a.m * (a.h - b.h)
 
     def checks(self) -> Checks:
         a, b = self.inlet, self.outlet
+        if not self._bound.off_design:
+            yield Check(
+                (1e10 * abs(a.m) >= 1) | (self.dp <= 0),
+                "it has no flow at the design point, so its drop of {dp:.4g} bar cannot size it. "
+                "Design it with a flow and shut that off-design, or leave out the drop.",
+                dp=self.dp,
+            )
         if self.given("loss"):
+            yield Check(
+                (1e10 * abs(a.m) >= 1) | (abs(self.loss) <= 0),
+                "it has no flow, so its loss of {loss:.4g} kW cannot size it. Give it UA instead.",
+                loss=self.loss,
+            )
             yield Check(
                 self.loss * (a.fluid.T_ph(a.p, b.h) - self.T_ambient) >= 0,
                 "that loss would take the stream to {T:.4g} °C, past its surroundings' {ambient:.4g} °C. Give less.",
@@ -52,7 +65,7 @@ class Pipe(Unit):
             gas_share(self.inlet) * (self.dp - self.dp_design) <= 0.1 * self.inlet.p,
             "its drop of {dp:.3g} bar follows the inlet's density, and a gas that expands so far loses more. "
             "Divide it into several pipes.",
-            error=None,
+            error="range",
             dp=self.dp,
         )
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import Expr, clip, minimum, signed_sqrt, sqrt, wrap
+from ...solver.expressions.expression import Expr, minimum, signed_sqrt, sqrt
 from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet, Port
 from ..parts.quantities import Sized, Variable
 from ..parts.relations import gas_share, passage, pressure_falls
+from ..parts.stream import boiling_pressure, dryness
 from ..parts.unit import Equations, Guesses, Unit
 from . import symbols
 
@@ -34,21 +33,16 @@ class Valve(Unit):
     def guesses(self) -> Guesses:
         a, b = self.inlet, self.outlet
         if b.fluid.saturation_range and "T" in b.stream.values:  # a liquid cools only by flashing
-            yield b.p == _boiling_pressure(b.fluid, b.stream.values["T"], a.p)
+            yield b.p == minimum(boiling_pressure(b.fluid, b.T), a.p)
 
     example = Example(dp=2, inlet={"fluid": "Water", "m": 10, "p": 6, "T": 50}, part_load={"inlet.m": 5})
-
-
-def _boiling_pressure(fluid: Any, T: Expr, highest: Expr) -> Expr:
-    lowest, critical = (fluid.T_sat(wrap(p)) for p in fluid.saturation_range)
-    return minimum(fluid.p_sat(clip(T, lowest, critical)), highest)
 
 
 def _flashing_drop(a: Port) -> Expr:
     """The drop beyond which a liquid's flow rises no more."""
     if a.fluid.saturation_range is None:
         return _RECOVERY**2 * a.p
-    boiling, critical = _boiling_pressure(a.fluid, a.T, a.p), a.fluid.saturation_range[1]
+    boiling, critical = minimum(boiling_pressure(a.fluid, a.T), a.p), a.fluid.saturation_range[1]
     return _RECOVERY**2 * (a.p - boiling * (0.96 - 0.28 * sqrt(boiling / critical)))
 
 
@@ -79,5 +73,11 @@ class ReductionValve(Valve):
             "it would have to open to {percent:.4g} %. Lower the flow, or size it with a smaller opening.",
             percent=100 * self.opening,
         )
+        if self.given("Kvs"):
+            message = "its Kvs is 0, as for a valve that has no flow at design. Give it Kvs, and free its opening."
+            yield Check(1e12 * self.Kvs >= 1, message)
+        x = dryness(self.inlet, 1)
+        message = "its inlet is wet, at x = {x:.3g}, so its Kvs and its opening are rough."
+        yield Check((x <= 0.02) | (x >= 0.9), message, error=None, x=x)
 
     example = Example(inlet={"fluid": "Water", "m": 2, "p": 20, "T": 300}, outlet={"p": 4}, part_load={"inlet.m": 1})

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from ...properties.inside import saturation_checks
 from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import between, minimum
+from ...solver.expressions.expression import between, maximum, minimum
 from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Variable
 from ..parts.relations import junction
 from ..parts.roles import Role
-from ..parts.stream import dryness, require_boiling
+from ..parts.stream import dryness, guess_boiling, require_boiling
 from ..parts.unit import Equations, Guesses, Unit, roughly
 from . import symbols
 from .junctions import Mixer
@@ -31,17 +31,24 @@ class FeedWaterTank(Mixer):
     def checks(self) -> Checks:
         return saturation_checks(self.outlet.fluid, self.outlet.p)
 
+    def guesses(self) -> Guesses:
+        yield from guess_boiling(self.outlet)
+        yield from super().guesses()
+
     example = Example(inlets=[{"fluid": "Water", "m": 10, "T": 90}, {"p": 3, "T": 180}], part_load={"inlets[0].m": 5})
 
 
 class Drum(Unit):
-    """Parts the mixture from the evaporator into saturated steam and water. The feed makes up for the steam."""
+    """Parts the mixture from the evaporator into saturated steam and water. The feed makes up for the steam.
+
+    A feed that flashes brings vapour of its own, so `circulation_ratio` can be below 1.
+    """
 
     role = Role.DRUM
     symbol = symbols.DRUM
 
     feed, riser, steam, downcomer = Inlet(phase="liquid"), Inlet(), Outlet(), Outlet()
-    circulation_ratio = Parameter("riser flow over steam flow", low=1)
+    circulation_ratio = Parameter("riser flow over steam flow", low=0)
 
     def equations(self) -> Equations:
         steam = self.steam
@@ -54,10 +61,18 @@ class Drum(Unit):
         yield "circulation", self.riser.m == self.circulation_ratio * steam.m
 
     def checks(self) -> Checks:
-        return saturation_checks(self.steam.fluid, self.steam.p)
+        riser = self.riser
+        yield from saturation_checks(self.steam.fluid, self.steam.p)
+        yield Check(
+            (riser.h <= self.steam.h + 1e-3) | (riser.m <= 0),
+            "its riser is superheated, at {T:.5g} °C, so the evaporator runs dry. Raise circulation_ratio.",
+            error=None,
+            T=riser.T,
+        )
 
     def guesses(self) -> Guesses:
-        yield self.riser.h == self.steam.fluid.h_px(self.steam.p, 1.1 / self.circulation_ratio)
+        yield from guess_boiling(self.steam, self.downcomer, self.riser)
+        yield self.riser.h == self.steam.fluid.h_px(self.steam.p, 1.1 / maximum(self.circulation_ratio, 1.1))
 
     example = Example(
         circulation_ratio=8,
@@ -92,6 +107,9 @@ class Separator(Unit):
         yield Check(
             dryness(a, 1) >= 1e-6, "its inlet is all liquid, at {T:.5g} °C. Heat it, or lower its pressure.", T=a.T
         )
+
+    def guesses(self) -> Guesses:
+        return guess_boiling(self.liquid, self.vapour)
 
     example = Example(inlet={"fluid": "Water", "m": 2, "p": 10, "x": 0.9}, part_load={"inlet.m": 1})
 
