@@ -13,12 +13,12 @@ from .gas import IdealMixture
 from .species import MOLAR_MASS, SPECIES
 
 
-class Departure(NamedTuple):
+class Nonideality(NamedTuple):
     share: Expr  # by which the volume or the heat capacity is off, whichever is more
     kelvin: Expr  # by which the real gas is warmer than the ideal one of the same enthalpy
 
 
-def departure(gas: IdealMixture, p: Expr, T: Expr) -> Departure:
+def departure(gas: IdealMixture, p: Expr, T: Expr) -> Nonideality:
     mole = gas.mole
     T_critical, p_critical, acentric = (sum(y * SPECIES[s].critical[i] for s, y in mole.items()) for i in range(3))
     molar_cp = (gas._sum("h", T + 1) - gas._sum("h", T)) * sum(y * MOLAR_MASS[s] for s, y in mole.items())
@@ -27,4 +27,4 @@ def departure(gas: IdealMixture, p: Expr, T: Expr) -> Departure:
     volume = p_r / T_r * (0.083 + 0.139 * acentric - 0.422 * simple - 0.172 * polar)
     enthalpy = GAS_CONSTANT * T_critical * p_r * (0.083 + 0.139 * acentric - 1.097 * simple - 0.894 * polar)
     heat_capacity = GAS_CONSTANT * p_r / T_r * (1.755 * simple + 3.756 * polar)
-    return Departure(maximum(abs(volume), heat_capacity / molar_cp), -enthalpy / molar_cp)
+    return Nonideality(maximum(abs(volume), heat_capacity / molar_cp), -enthalpy / molar_cp)
