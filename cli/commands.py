@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sys
 from argparse import Namespace
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -16,7 +15,8 @@ from ..properties import fit_fluid
 from ..reports.notation import with_index
 from . import reading, text
 from .parser import FIT_OPTIONS, TABLE_OPTIONS, YEAR_OPTIONS
-from .writing import show, show_json, tell, write_files
+from .streams import show, tell
+from .writing import show_json, write_files
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,8 +43,7 @@ def _show_solution(arguments: Namespace, kind: str, solution: Solution, **more: 
         show_json({**more, "summary": solution.summary, "values": solution.values, **messages})
     else:
         show(text.heat_balance(kind, solution))
-    if arguments.json or not (sys.stdout.isatty() and sys.stderr.isatty()):  # on a terminal they are already in view
-        tell("warning", solution.warnings)
+    tell("warning", solution.warnings)
     write_files(arguments, solution)
 
 

@@ -18,7 +18,7 @@ from ..flowsheet.accounts.views import SolutionView
 from ..flowsheet.files.plant_reading import FREE, HELD
 from ..flowsheet.files.stored_solution import holds_off_design, holds_solution
 from .parser import SERIES
-from .writing import tell
+from .streams import tell
 
 MOST_POINTS = 1_000_000
 

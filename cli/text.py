@@ -81,10 +81,11 @@ def heat_balance(kind: str, solution: Solution) -> str:
         "Streams": table(streams, (0, 1)),
         "Units": _units(solution, units),
     }
-    for title_of_list, messages in (("Notes", solution.notes), ("Warnings", solution.warnings)):
-        sections[title_of_list] = "\n".join(
-            textwrap.fill(message, 110, initial_indent="  ", subsequent_indent="    ") for message in messages
-        )
+    sections["Notes"] = "\n".join(
+        textwrap.fill(note, 110, initial_indent="  ", subsequent_indent="    ") for note in solution.notes
+    )
+    if warnings := solution.warnings:
+        sections["Warnings"] = f"  {len(warnings)}, on standard error"
     return "\n\n".join([title, *(f"{heading}\n{body}" for heading, body in sections.items() if body)])
 
 

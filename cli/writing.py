@@ -1,33 +1,21 @@
-"""Where results go: JSON, messages and files."""
+"""Where results go: JSON and files."""
 
 from __future__ import annotations
 
 import json
 import math
 import os
-import sys
 from argparse import Namespace
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import numpy as np
 
 from ..flowsheet import SpecificationError
 from ..flowsheet.files.stored_solution import holds_solution
 from .parser import SERIES
-
-
-def _print(text: str, stream: TextIO) -> None:
-    """If the reader, such as `head`, has seen enough, the command still goes on to write its files."""
-    try:
-        print(text, file=stream, flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-
-
-def show(text: str = "") -> None:
-    _print(text, sys.stdout)
+from .streams import show
 
 
 def show_json(content: Any) -> None:
@@ -40,11 +28,6 @@ def show_json(content: Any) -> None:
         return None if isinstance(item, float) and not math.isfinite(item) else item
 
     show(json.dumps(plain(content), indent=1, default=str))
-
-
-def tell(kind: str, messages: Iterable[str]) -> None:
-    for message in messages:
-        _print(f"{kind}: {message}", sys.stderr)
 
 
 def check_files(arguments: Namespace) -> None:

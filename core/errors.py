@@ -1,5 +1,7 @@
 """The errors that users catch. They stand in the lowest package so that every layer can raise them."""
 
+import inspect
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -37,6 +39,14 @@ class UnattainableError(InfeasibleError, ConvergenceError):
 
 class PropertyRangeError(StodolaError):
     """A state lies outside the range in which a fluid's properties are known."""
+
+
+def warn(message: str) -> None:
+    """A Python warning that points at the user's own line. The command prints it like its other warnings."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("stodola.", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def suggestion(name: str, valid: Iterable[str], likeness: float = 0.6) -> str:

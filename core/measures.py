@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from functools import cache
+from functools import cache, lru_cache
 from numbers import Real
 from typing import Any
 
-from .errors import SpecificationError
+from .errors import SpecificationError, warn
+from .spellings import above_atmosphere, for_pint, readings, way_out_of
 
 KELVIN = 273.15
 ATMOSPHERE = 1.01325  # bar
@@ -17,21 +18,8 @@ T_REFERENCE = 25.0  # °C; heating values, gases and fuels count from here
 
 NUMBER = r"[-+−]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER_AND_UNIT = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.DOTALL)
-_UNIT_TEXT = re.compile(r"(?:[^\W\d]|[ °%/()·*.]|(?<![\d^*])(?:\*\*|\^)?-?\d(?![\d^]|\*\*)){1,48}")
-_SPELLINGS = (
-    (r"^(?:C|oC|º ?C|° C|℃|deg C)$", "degC"),
-    (r"^(?:F|º ?F|° F|deg F)$", "degF"),
-    (r"^(m?bar|psi|kPa|MPa) ?(?:a|abs|\((?:a|abs)\))$", r"\1"),
-    (r"/ ?(k?g|m|m2|m²)[ ·.]?K$", r"/(\1*K)"),
-    (r"\b(c?m)([23])\b", r"\1**\2"),
-    (r"\b([kM]W)_?(?:el?|th)$", r"\1"),
-    (r"^-$", ""),
-    (r"^(?:1? ?/ ?)(s|min|second|minute)$", r"\1**-1"),
-    (r"(?i)^tph$", "t/h"),
-    (r"(?i)^kg/cm(?:\*\*2|²)$", "kgf/cm**2"),
-    *((rf"(?i)(?<![a-z]){usual}(?![a-z])", usual) for usual in ("bar", "kPa", "kW", "kJ", "kg", "degC", "degF")),
-    (r"^(?:Mpa|MPA|mpa)$", "MPa"),
-)
+_LONGEST_UNIT = 100
+_UNIT_TEXT = re.compile(r"(?:[^\W\d]|[ °%/()·*.]|(?<![\d^*])(?:\*\*|\^)?-?\d(?![\d^]|\*\*)){1,64}")
 
 
 def to_plant_units(value: Any, unit: str, name: str) -> float:
@@ -69,16 +57,35 @@ def _from_text(text: str, unit: str, name: str) -> float:
 
 
 def convert(magnitude: Any, source: str, unit: str, name: str) -> Any:
-    """A number or an array, from the unit `source` to `unit`."""
+    """A number or an array, from the unit `source` to `unit`. A unit with two readings gives a warning."""
+    converted = convert_quietly(magnitude, source, unit, name)
+    if source != unit and (message := both_readings(source, unit, name)):
+        warn(message)
+    return converted
+
+
+def both_readings(source: str, unit: str, name: str) -> str | None:
+    """The warning for a unit that is ambiguous."""
+    first, second, why = _readings(source)
+    if second is None:
+        return None
+    taken, other = (f"{convert_quietly(1.0, one, unit, name):.4g} {unit}".strip() for one in (first, second))
+    return (
+        f"{name} is given in '{source}', and 1 {source} was read as {taken}. {why}, so it may mean {other}. "
+        f"Write '{first}' for the first, or '{second}' for the second."
+    )
+
+
+def convert_quietly(magnitude: Any, source: str, unit: str, name: str) -> Any:
+    """For a unit that has been warned of already, or is only being tried."""
     if source == unit:
         return magnitude
-    if doubtful := re.match(r"(tons?|mt|MT)\b|mW$|mw$", source):
-        meant = "t for the metric tonne" if doubtful[1] else "MW for megawatts"
+    if meant := way_out_of(source):
         raise SpecificationError(f"{name} is given in '{source}', which is easily misread. Write {meant}.")
-    if gauge := re.fullmatch(r"(m?bar|psi|kPa|MPa) ?(?:g|gauge|ü|\((?:g|gauge|ü)\))", source):
+    if gauge := above_atmosphere(source):
         if name.rpartition(".")[2].startswith("dp"):
-            raise SpecificationError(f"{name} is a difference, which has no gauge offset. Give it in '{gauge[1]}'.")
-        return convert(magnitude, gauge[1], unit, name) + convert(ATMOSPHERE, "bar", unit, name)
+            raise SpecificationError(f"{name} is a difference, which has no gauge offset. Give it in '{gauge}'.")
+        return convert_quietly(magnitude, gauge, unit, name) + convert_quietly(ATMOSPHERE, "bar", unit, name)
     registry = _registry()
     try:
         typed, target = (registry.parse_units(_respelt(text)) for text in (source, unit))
@@ -97,9 +104,14 @@ def convert(magnitude: Any, source: str, unit: str, name: str) -> Any:
         ) from None
 
 
+_readings = lru_cache(maxsize=256)(readings)
+
+
+@lru_cache(maxsize=256)
 def _respelt(text: str) -> str:
-    for spelling, standard in _SPELLINGS:
-        text = re.sub(spelling, standard, text)
+    if len(text) > _LONGEST_UNIT:
+        raise ValueError(text)
+    text = for_pint(_readings(text)[0])
     if text and not _UNIT_TEXT.fullmatch(text):  # pint would evaluate any arithmetic in it
         raise ValueError(text)
     return text

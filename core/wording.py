@@ -35,6 +35,11 @@ def worded(python: str, *, file: str | None = None, command: str | None = None) 
     return next(words for words in reversed([python, file, command][: _interface.get() + 1]) if words is not None)
 
 
+def is_printable(text: str) -> bool:
+    """Whether it is one line that can be shown. Persian, Indic scripts, Hebrew and emoji need some invisible marks."""
+    return re.sub("[\u00a0\u00ad\u061c\u200c-\u200f\u202f\u3000\U000e0020-\U000e007f]", "", text).isprintable()
+
+
 def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 

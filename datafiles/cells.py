@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from decimal import Decimal
+
+from ..core.spellings import DATUM, OF_HEAT_OR_POWER, SHORT, USUAL, in_words
 
 
 class StoredNumber(str):
@@ -13,6 +16,18 @@ class StoredNumber(str):
 
 class Percentage(StoredNumber):
     """A fraction that a workbook shows in per cent."""
+
+    @property
+    def per_cent(self) -> float:
+        return float(Decimal(self).scaleb(2))
+
+
+class NumberOf1904(StoredNumber):
+    """A number in a workbook that counts its dates from 1904."""
+
+
+class UnsavedFormula(StoredNumber):
+    """A formula whose result the workbook does not hold. It passes for a number until it is needed."""
 
 
 _MISSING = {"", "-", "--", "---", "–", "—", "n/a", "n/e", "na", "nan", "#n/a", "#nv", "null", "none"}
@@ -31,16 +46,16 @@ _MOMENT = re.compile(
 )
 
 _MONEY = r"(?:euros?|eur|usd|gbp|pln|chf|dkk|nok|sek|czk|[€$£¢]|zł|kr|ct|cents?|[öø]re)"
-ENERGY = r"(?:[kMG]?Wh|[kMG]J|Gcal|MMBtu)(?:_?(?:th|el?))?"
-_DATUM = r" ?(?:gauge|abs|[agü])| ?\((?:gauge|abs|[agü])\)"
+ENERGY = rf"{in_words('energy')}(?:{OF_HEAT_OR_POWER})?"
 _UNIT = (
-    rf"(?:{_MONEY}(?:\s?/\s?|[ _]per[ _]|_)|(?-i:[A-Z]{{3}}|gr|[pc])/|per[ _]){ENERGY}|k?J[/_]kg(?:_?K)?"
-    rf"|{ENERGY}(?:[/_][hs])?|k?Btu/hr?|[kMG]W(?:_?(?:th|el?|t))?(?:[/_]K)?|W[/_]mK|m?Pa[ _]s"
-    r"|[°º] ?[CF]|deg(?:rees?)?[ _]?[CF]|(?:kilo|mega)watts?|celsius|fahrenheit|kelvin|%"
-    rf"|kg[/_](?:[sh]|m[3³])|t[/_]h|m[3³](?:[/_](?:[sh]|kg))?|l/s|(?:m?bar|[hkM]?Pa|psi)(?:{_DATUM})?|rpm|(?-i:[CFKW]$)"
+    rf"(?:{_MONEY}(?:\s?/\s?|[ _]per[ _]|_)|(?-i:[A-Z]{{3}}|gr|[pc])/|per[ _]){ENERGY}"
+    rf"|{in_words(*(quantity for quantity in USUAL if quantity not in ('energy', 'power', 'pressure')))}"
+    rf"|{ENERGY}(?:[/_](?:hr?|s))?|{in_words('power')}(?:{OF_HEAT_OR_POWER}|_?t)?(?:[/_]K)?"
+    rf"|{in_words('pressure')}(?:{DATUM})?|deg(?:rees?)?[ _]?[CF]|(?-i:[CFKW]$)"
 )
+_SHORT = {unit for units in SHORT.values() for unit in units}
 _QUANTITY = re.compile(rf"[-+−±]?\d[\d.,]{{0,30}}\s?(?:{_UNIT})", re.IGNORECASE)
-_BRACKETS = re.compile(r"\[([^\[\]]*)\]")
+_BRACKETS = re.compile(r"\[(?!\d\])([^\[\]]*)\](?!\.?[^\W\d_])")  # not those of fractions[0], nor within a word
 _PARENTHESES = re.compile(r"(?<![/\s])\s*\(((?:[^()]|\([^()]*\))*)\)|^\((.*)\)$")
 _IN_WORDS = re.compile(rf"(?<![^\W_])(?<!\.)(?:{_UNIT})(?![^\W_])|°[CF]\b", re.IGNORECASE)
 
@@ -94,24 +109,28 @@ def is_unit(cell: str) -> bool:
 def split_header(header: str) -> tuple[str, str | None]:
     """The name and the unit of "live.T [°C]", "Load (MW)", "Load in MW" or "load_MW". The unit is None if it has none.
 
-    Square brackets always hold a unit. Elsewhere, only the usual units are known as such.
+    Square brackets hold a unit, unless a word goes on behind them. Elsewhere, only the usual units are known as such.
     """
     header = " ".join(header.replace("℃", "°C").replace("℉", "°F").split())
     if len(header) > 300:
         return header, None
     if found := list(_BRACKETS.finditer(header)):
-        match = next((m for m in found if _IN_WORDS.search(m[1])), found[-1])
+        units = [m for m in found if _IN_WORDS.search(m[1]) or m[1] == "-"] or found[-1:]
+        of_a_plant = re.search(r"\.\w+ $", header[: found[-1].start()])  # whose names may hold anything
+        match = found[-1] if of_a_plant or found[-1][1] == "-" and found[-1].start() > units[0].end() + 1 else units[0]
         return _without(header, match), match[1].strip().removeprefix("in ")
+    if re.search(r"\]\.?[^\W\d_]", header):
+        return header, None
     for match in _PARENTHESES.finditer(header):
         unit = (match[1] or match[2] or "").strip().removeprefix("in ")
-        if _IN_WORDS.fullmatch(unit) or re.fullmatch(r"-|\S+/(?:\S+|\(.*\))", unit):
+        if _IN_WORDS.fullmatch(unit) or unit in _SHORT or re.fullmatch(r"-|\S+/(?:\S+|\(.*\))", unit):
             return _without(header, match), unit
     if re.search(r"(?i)temp\w*[ _][cfk]$", header):
         return header[:-2], header[-1].upper()
     if found := list(_IN_WORDS.finditer(header)):
         match = found[-1]
         unit = re.sub(r"(?i)(?<=deg)_|(?<=Pa)_", " ", match[0])
-        unit = re.sub(r"/(kg|m)/?K$", r"/(\1 K)", re.sub(r"(?i)[ _]?per[ _]|_(?!th|el?$)", "/", unit))
+        unit = re.sub(r"/(k?g|m)/?K$", r"/(\1 K)", re.sub(r"(?i)[ _]?per[ _]|_(?!th|el?$)", "/", unit))
         name = header if header[match.end() :] else re.sub(r"(?: in)?[ _,/]*$", "", header[: match.start()])
         return name, unit
     return header, None

@@ -18,6 +18,7 @@ from ..core.wording import option
 from .cells import (
     Percentage,
     StoredNumber,
+    UnsavedFormula,
     is_missing,
     is_number,
     is_unit,
@@ -36,6 +37,7 @@ _SAMPLE = 200  # rows that decide the delimiter, the header and what each column
 _WIDEST = 16_384  # columns, as in Excel
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum(?:me|a)?|gesamt|razem)\W*")
 _STATISTIC = re.compile(r"(?i)(?:mean|average|mittel(?:wert)?|(?:min|max)(?:imum)?)\W*")  # or the name of a point
+_PER_CENT = re.compile(r"(?i)%|[\[(](?:in )?(?:per ?cent|prozent)[\])]")
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$|#+$)")  # not an error of Excel's
 
 
@@ -63,8 +65,19 @@ class Sheet:
         """The numbers in these columns; NaN for an empty cell. The cells decide between a decimal point and comma."""
         if decimal not in (None, ".", ","):
             raise SpecificationError(f"decimal is {decimal!r}. Give '.' or ','.")
+        self.require_results(columns)
         mark = decimal or self._decimal_mark(columns)
         return [[self._number(line, i, row[i], mark) for line, row in self.rows] for i in columns]
+
+    def require_results(self, columns: Sequence[int]) -> None:
+        """A program that writes formulas does not work them out."""
+        for line, row in self.rows:
+            for i in columns:
+                if isinstance(row[i], UnsavedFormula):
+                    raise SpecificationError(
+                        f"{self.source}, line {line}: the formula under '{self.header[i]}' has no saved result. "
+                        "Open the workbook in Excel or LibreOffice, and save it."
+                    )
 
     def _readings(self, columns: Iterable[int]) -> Iterator[tuple[int, str, float | None, float | None]]:
         """Each cell with a point or a comma, and its number if either is the decimal mark."""
@@ -101,7 +114,7 @@ class Sheet:
                 f"{self.source}, line {line}: '{cell[:60]}' under '{self.header[column]}' is not a number with "
                 f"'{mark}' as its decimal mark. Correct the cell, or leave it empty."
             )
-        return 100 * number if isinstance(cell, Percentage) and "%" in self.header[column] else number
+        return cell.per_cent if isinstance(cell, Percentage) and _PER_CENT.search(self.header[column]) else number
 
 
 def read_sheet(

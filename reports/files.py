@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 from ..core.errors import SpecificationError
-from ..core.writing import write_atomically
+from ..core.writing import save
 
 
 class Target:
@@ -25,10 +25,7 @@ class Target:
 
     def write(self, content: bytes) -> None:
         """In one step, so that a failure leaves any old file as it was. A link to the file stays a link."""
-        try:
-            write_atomically(self._path, content)
-        except OSError as error:
-            raise self._refusal(error.strerror, "Choose another place, or close the file if it is open.") from None
+        save(self._name, content)
 
     def _refusal(self, reason: str | None, way_out: str) -> SpecificationError:
         return SpecificationError(f"Cannot write {self._name}: {reason}. {way_out}")

@@ -8,6 +8,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -16,6 +17,7 @@ import numpy as np
 
 from ..core.cache import announce
 from ..core.errors import SpecificationError, suggestion
+from ..core.writing import failing_clearly
 from ..datafiles.cells import split_header
 from ..flowsheet import Optimum, Solution
 from ..flowsheet.accounts.views import SolutionView
@@ -50,7 +52,8 @@ def write_tables(result: Any, path: str | os.PathLike[str], *, table: str | None
     if table is not None and table not in tables:
         raise SpecificationError(f"The result has no table '{table}'. {suggestion(str(table), tables)}")
     if target.ending == ".xlsx":
-        target.write(_workbook(tables if table is None else {table: tables[table]}))
+        with failing_clearly(path):  # openpyxl builds the sheets in temporary files
+            target.write(_workbook(tables if table is None else {table: tables[table]}))
         return
     target.write(_csv(tables[table or main], decimal))
     if table is None and isinstance(result, StudyResult) and len(result.tables) > 1:
@@ -117,9 +120,13 @@ def _figures(figures: Iterable[tuple[str, Any]]) -> Rows:
 
 
 def _headed(name: Any, unit: str | None) -> str:
-    """A name that already ends in its unit stays as it is."""
+    """A name that already ends in its unit stays as it is. A plain number says so, if its name seems to hold a unit."""
     text = " ".join(filter(None, map(str, name))) if isinstance(name, tuple) else str(name)
-    return f"{text} [{unit}]" if unit and split_header(text)[1] != unit else text
+    bare, seen = split_header(text)
+    ends_in_it = seen == unit and bare != text and text.startswith(bare)
+    if unit is None or ends_in_it or not (unit or seen):
+        return text
+    return f"{text} [{unit or '-'}]"
 
 
 def _rows(frame: pd.DataFrame, units: Mapping[Any, str | None] | None = None) -> Rows:
@@ -187,15 +194,21 @@ def _workbook(tables: Mapping[str, Rows]) -> bytes:
 
     book = Workbook(write_only=True)
     book.properties.creator, book.properties.version = "stodola", str(FORMAT_VERSION)
-    for name, rows in tables.items():
-        title = re.sub(r"[][:*?/\\]", " ", storable(name))[:31].strip("' ") or "table"
-        sheet = book.create_sheet(_unused(title, book.sheetnames))
-        sheet.freeze_panes = "B2"
-        for i, column in enumerate(zip(*rows[:200], strict=True), 1):
-            widest = max(len(str(value)) if isinstance(value, str | datetime) else 10 for value in column)
-            sheet.column_dimensions[get_column_letter(i)].width = min(widest, 100) + 2
-        for i, row in enumerate(rows):
-            sheet.append([cell(sheet, value, i == 0) if value != "" else None for value in row])
     content = io.BytesIO()
-    book.save(content)
+    try:
+        for name, rows in tables.items():
+            title = re.sub(r"[][:*?/\\]", " ", storable(name))[:31].strip("' ") or "table"
+            sheet = book.create_sheet(_unused(title, book.sheetnames))
+            sheet.freeze_panes = "B2"
+            for i, column in enumerate(zip(*rows[:200], strict=True), 1):
+                widest = max(len(str(value)) if isinstance(value, str | datetime) else 10 for value in column)
+                sheet.column_dimensions[get_column_letter(i)].width = min(widest, 100) + 2
+            for i, row in enumerate(rows):
+                sheet.append([cell(sheet, value, i == 0) if value != "" else None for value in row])
+        book.save(content)
+    except OSError:
+        for sheet in book.worksheets:  # or each would fail again, with a traceback, when it is collected
+            with suppress(Exception):
+                sheet.close()
+        raise
     return content.getvalue()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from .notation import storable
@@ -37,6 +39,17 @@ def new_chart(
         for label in (axes.xaxis.label, axes.yaxis.label):
             label.set(color=INK, fontsize=9.5)
     return figure, made
+
+
+@contextmanager
+def default_settings() -> Iterator[None]:
+    """matplotlib as it comes, whatever the user's rcParams, style or matplotlibrc say."""
+    import matplotlib
+
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams["timezone"] = "UTC"  # which rcdefaults leaves
+        yield
 
 
 def plain(name: object) -> str:

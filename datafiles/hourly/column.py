@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...core.errors import SpecificationError, suggestion
-from ...core.measures import convert
+from ...core.measures import both_readings, convert_quietly
 from ...core.wording import option
 from ..cells import ENERGY, split_header
 from ..table import Sheet
@@ -23,14 +23,9 @@ _COUNTER = re.compile(r"(?i)(?:|#|id|index|n[or]\.?|row|unnamed: 0)")
 
 
 def _spelt(unit: str) -> str:
-    """Headers are careless of case, and mark heat and power with a suffix. Only mW is left to be doubted."""
-    unit = re.sub(r"(?i)^(?:degrees? ?|grad )(?=[CF]$)", "°", unit.strip())
-    unit = re.sub(r"(?i)(?<=W)[_ ]?(?:th|el?|t)$|(?<=Wh)[_ ]?(?:th|el?)$", "", unit)
-    if match := re.fullmatch(r"(?i)(?!(?-i:mW))([kMG])(W|Wh|J)(/[hs])?", unit):
-        return match[1].upper().replace("K", "k") + match[2].capitalize() + (match[3] or "").lower()
-    return re.sub(r"^° ?c$", "°C", unit.lower() if len(unit) > 5 and unit.isalpha() else unit).replace(
-        "Gcal", "Gcal_it"
-    )
+    """Headers are careless of case, so a small m is mega there. Only mW is left to be doubted."""
+    unit = re.sub(r"^m(?=[wJ](?:$|[/_]|th|e))", "M", unit.strip())
+    return re.sub(r"(?<=[JWh])/[HS]$", lambda per: per[0].lower(), unit)
 
 
 def in_cents(unit: str) -> bool:
@@ -62,14 +57,21 @@ def _converted(values: np.ndarray, source: str, unit: str, hours: float, name: s
         if not (have and want) or len({currency(source), currency(unit)} - {None}) > 1:
             raise SpecificationError(f"{name} is given in '{source}', which does not convert to '{unit}'.")
         cents = in_cents(unit) - in_cents(source)
-        return values * 100.0**cents * convert(1.0, _spelt(want["energy"]), _spelt(have["energy"]), name)
+        return values * 100.0**cents * convert_quietly(1.0, _spelt(want["energy"]), _spelt(have["energy"]), name)
     if is_energy(source) and not is_energy(unit):
-        return convert(convert(values, _spelt(source), "kWh", name) / hours, "kW", _spelt(unit), name)
-    return convert(values, _spelt(source), _spelt(unit), name)
+        return convert_quietly(convert_quietly(values, _spelt(source), "kWh", name) / hours, "kW", _spelt(unit), name)
+    return convert_quietly(values, _spelt(source), _spelt(unit), name)
 
 
 def is_energy(unit: str | None) -> bool:
-    return re.fullmatch(ENERGY, _spelt(unit or ""), re.IGNORECASE) is not None
+    return re.fullmatch(rf"{ENERGY}(?: ?\(?(?:th|el?)\)?)?|therm", (unit or "").strip(), re.IGNORECASE) is not None
+
+
+def on_ambiguity(source: str, unit: str, name: str) -> str | None:
+    """A warning, if the unit has two readings. Of a price, that is its unit of energy."""
+    if price := _PRICE.fullmatch(source):
+        return both_readings(price["energy"], "kWh", f"The energy of {name}")
+    return both_readings(_spelt(source), "kWh" if is_energy(source) else _spelt(unit), name)
 
 
 def _fits(source: str, unit: str) -> bool:

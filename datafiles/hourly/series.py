@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...core.errors import SpecificationError
+from ...core.errors import SpecificationError, warn
 from ...core.wording import option, worded
 from ..cells import is_missing, split_header
 from ..table import Sheet, read_sheet
 from .clock import DAY, HOUR, Clock, clock_of, moment, steady, written
-from .column import choose_column, currency, heading, in_unit, is_energy, on_money, own_unit
+from .column import choose_column, currency, heading, in_unit, is_energy, on_ambiguity, on_money, own_unit
 from .timestamps import TimeColumns, Times, by_hour, find_layout, is_day_first, read_stamps, read_times
 
 if TYPE_CHECKING:
@@ -215,6 +215,9 @@ def _part(
     if own is not None and unit is not None:
         values = in_unit(sheet, column, values, own, unit, step / HOUR)
         notes += on_money(own, unit)
+        if doubt := on_ambiguity(own, unit, f"'{heading(sheet, column)}'"):
+            notes.append(doubt)
+            warn(doubt)
     # A file that runs backwards has the second of a repeated hour first.
     order = slice(None, None, -1 if np.sign(np.diff(minutes)).sum() < 0 else 1)
     name = split_header(heading(sheet, column))[0] or heading(sheet, column)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError
 from ...core.wording import option
-from ..cells import is_missing, is_number, split_header, to_number
+from ..cells import NumberOf1904, is_missing, is_number, split_header, to_number
 from ..table import Sheet
 from .clock import DAY, EPOCH, HOUR, change_days
 
@@ -56,7 +56,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _COUNTS = (["1", "2", "3"], ["", "1", "2"], ["24", "23", "22"], ["23", "22", "21"])
-_EXCEL_1970 = 25_569  # Excel counts days
+_EXCEL_1970, _EXCEL_1970_FROM_1904 = 25_569, 24_107  # Excel counts days
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ def _stamp(cell: str) -> Stamp | None:
         return Stamp(_year(match["year"] or match["year2"]), month, int(match["day"] or match["day2"]), time)
     number = to_number(cell.replace(",", "."), ".") or 0
     if 20_000 < number < 80_000:
-        minutes = round((number - _EXCEL_1970) * DAY)
+        minutes = round((number - (_EXCEL_1970_FROM_1904 if isinstance(cell, NumberOf1904) else _EXCEL_1970)) * DAY)
     elif 3e8 < number < 4e9 or 3e11 < number < 4e12:  # Unix time, in seconds or milliseconds
         minutes = round(number / (60 if number < 4e9 else 60_000))
     else:
@@ -221,6 +221,7 @@ def _is_steady(cells: list[str]) -> bool:
 
 
 def read_stamps(sheet: Sheet, layout: TimeColumns) -> list[Stamp]:
+    sheet.require_results(layout.date + layout.clock)
     stamps = []
     for line, row in sheet.rows:
         cell = "-".join(row[i].removesuffix(".0") for i in layout.date) if len(layout.date) > 1 else row[layout.date[0]]

@@ -7,12 +7,11 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from ...core.errors import SpecificationError
-from ...core.wording import worded
-from ...core.writing import write_atomically
+from ...core.wording import is_printable, worded
+from ...core.writing import save
 from ...datafiles.textfile import LARGEST_FILE
 
 WIDTH = 110
@@ -35,7 +34,10 @@ def written(value: Any) -> str:
     if isinstance(value, Remarked):
         return written(value.value)
     if isinstance(value, str | bool):
-        return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in json.dumps(value, ensure_ascii=False))
+        return "".join(
+            c if is_printable(c) else f"\\U{ord(c):08x}"
+            for c in json.dumps(value, ensure_ascii=False)
+        )
     if isinstance(value, Mapping):
         pairs = ", ".join(f"{dotted([key])} = {written(item)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
@@ -55,7 +57,7 @@ def assignments(keys: tuple[str, ...], value: Any) -> Iterator[str]:
     if len(line) > WIDTH and isinstance(value, Mapping) and value:
         for key, item in value.items():
             yield from assignments((*keys, key), item)
-    elif isinstance(value, Remarked) and (remark := "".join(filter(str.isprintable, value.remark))):
+    elif isinstance(value, Remarked) and (remark := "".join(filter(is_printable, value.remark))):
         yield f"{line}  # {remark}"
     else:
         yield line
@@ -83,7 +85,4 @@ def write_text(path: str | os.PathLike[str], text: str, overwrite: bool) -> None
             f"{path} exists already. Choose another name, or replace it with "
             f"{worded('overwrite=True', command='--force')}."
         )
-    try:
-        write_atomically(Path(os.path.realpath(path)), content)
-    except OSError as error:
-        raise SpecificationError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+    save(path, content)

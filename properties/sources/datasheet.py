@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError, suggestion
 from ...core.measures import convert
+from ...core.spellings import by_letters, letters
 from ...core.wording import renaming
 from ...datafiles.table import Sheet, read_sheet
 
@@ -23,18 +24,9 @@ class Column:
 
     names: str
     unit: str
-    spellings: Mapping[str, str]
+    quantity: str
     plausible: tuple[float, float]
 
-
-_PRESSURE = {"bar": "bar", "bara": "bar", "mbar": "mbar", "pa": "Pa", "hpa": "hPa", "kpa": "kPa", "mpa": "MPa"}
-_PRESSURE |= {"psi": "psi", "psia": "psi", "mmhg": "mmHg"}
-_DENSITY = {"kgm3": "kg/m³", "gcm3": "g/cm³", "kgl": "kg/l", "kgdm3": "kg/l", "gml": "g/ml", "lbft3": "lb/ft³"}
-_CP = {f"{energy.lower()}kg{degree}": f"{energy}/(kg K)" for energy in ("J", "kJ", "kcal") for degree in "kc"}
-_CP |= {"jgk": "kJ/(kg K)", "btulbf": "Btu/(lb degR)"}
-_VISCOSITY = {"pas": "Pa s", "mpas": "mPa s", "upas": "uPa s", "cp": "mPa s", "kgms": "Pa s", "nsm2": "Pa s"}
-_CONDUCTIVITY = {"wmk": "W/(m K)", "wmc": "W/(m K)", "mwmk": "mW/(m K)", "btuhftf": "Btu/(h ft degR)"}
-_TEMPERATURE = {"c": "°C", "degc": "°C", "oc": "°C", "k": "kelvin", "f": "degF", "degf": "degF"}
 
 _RHO, _HEAT_CAPACITY = "(?:rho|density)", "(?:cp|(?:specific)?heatcapacity|specificheat)"
 _MU, _K = "(?:mu|u|eta|(?:dynamic|absolute)?viscosity)", "(?:k|lambda|(?:thermal)?conductivity)"
@@ -49,24 +41,24 @@ def _vapour(name: str) -> str:
 
 
 COLUMNS = {
-    "T": Column("temperature|temp|t", "°C", _TEMPERATURE, (-270, 1500)),
-    "p_sat": Column("psat|pvap|vapou?rpressure|saturationpressure", "bar", _PRESSURE, (1e-15, 300)),
-    "rho": Column(_liquid(_RHO), "kg/m³", _DENSITY, (50, 20000)),
-    "cp": Column(_liquid(_HEAT_CAPACITY), "kJ/(kg K)", _CP, (0.1, 30)),
-    "mu": Column(_liquid(_MU), "Pa s", _VISCOSITY, (1e-6, 1e4)),
-    "nu": Column("nu|kinematicviscosity", "m²/s", {"m2s": "m²/s", "mm2s": "mm²/s", "cst": "mm²/s"}, (1e-9, 0.05)),
-    "k": Column(_liquid(_K), "W/(m K)", _CONDUCTIVITY, (0.01, 200)),
+    "T": Column("temperature|temp|t", "°C", "temperature", (-270, 1500)),
+    "p_sat": Column("psat|pvap|vapou?rpressure|saturationpressure", "bar", "pressure", (1e-15, 300)),
+    "rho": Column(_liquid(_RHO), "kg/m³", "density", (50, 20000)),
+    "cp": Column(_liquid(_HEAT_CAPACITY), "kJ/(kg K)", "heat capacity", (0.1, 30)),
+    "mu": Column(_liquid(_MU), "Pa s", "viscosity", (1e-6, 1e4)),
+    "nu": Column("nu|kinematicviscosity", "m²/s", "kinematic viscosity", (1e-9, 0.05)),
+    "k": Column(_liquid(_K), "W/(m K)", "conductivity", (0.01, 200)),
     "h_vap": Column(
         "hvap|latentheat|(?:heat|enthalpy)ofvapori[sz]ation",
         "kJ/kg",
-        {"kjkg": "kJ/kg", "jkg": "J/kg", "btulb": "Btu/lb"},
+        "enthalpy",
         (1, 7000),
     ),
-    "rho_vapour": Column(_vapour(_RHO), "kg/m³", _DENSITY, (1e-15, 1000)),
-    "cp_vapour": Column(_vapour(_HEAT_CAPACITY), "kJ/(kg K)", _CP, (0.1, 30)),
-    "cp_ideal": Column(f"cp0|cpideal(?:gas)?|idealgas{_HEAT_CAPACITY}", "kJ/(kg K)", _CP, (0.1, 30)),
-    "mu_vapour": Column(_vapour(_MU), "Pa s", _VISCOSITY, (1e-7, 1e-3)),
-    "k_vapour": Column(_vapour(_K), "W/(m K)", _CONDUCTIVITY, (1e-4, 1)),
+    "rho_vapour": Column(_vapour(_RHO), "kg/m³", "density", (1e-15, 1000)),
+    "cp_vapour": Column(_vapour(_HEAT_CAPACITY), "kJ/(kg K)", "heat capacity", (0.1, 30)),
+    "cp_ideal": Column(f"cp0|cpideal(?:gas)?|idealgas{_HEAT_CAPACITY}", "kJ/(kg K)", "heat capacity", (0.1, 30)),
+    "mu_vapour": Column(_vapour(_MU), "Pa s", "viscosity", (1e-7, 1e-3)),
+    "k_vapour": Column(_vapour(_K), "W/(m K)", "conductivity", (1e-4, 1)),
 }
 
 
@@ -91,8 +83,8 @@ def _recognise(header: str) -> tuple[str, str | None] | None:
     for split in range(len(words), 0, -1):
         for name, column in COLUMNS.items():
             if re.fullmatch(column.names, "".join(words[:split])):
-                rest = words[split:]
-                units = (column.spellings.get("".join(rest[:end])) for end in range(len(rest), 0, -1))
+                rest, known = words[split:], by_letters(column.quantity)
+                units = (known.get(letters("".join(rest[:end]))) for end in range(len(rest), 0, -1))
                 scaled = any(re.fullmatch(r"x?10\d*|1e\d*|x", word) for word in rest)
                 return name, None if scaled else next(filter(None, units), None) if rest else column.unit
     return None

@@ -7,12 +7,11 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import SpecificationError
 from ...core.wording import worded
-from ...core.writing import write_atomically
+from ...core.writing import save
 from ...datafiles.textfile import read_text
 from ...solver.expressions.expression import Expr, inside, where
 from ..splines.sampled_fluid import TabulatedFluid
@@ -63,10 +62,7 @@ class FittedFluid(TabulatedFluid):
             f" {json.dumps(key)}: {json.dumps(value)}"
             for key, value in {**content, "residuals": self._residuals}.items()
         ]
-        try:
-            write_atomically(Path(path), ("{\n" + ",\n".join(lines) + "\n}\n").encode())
-        except OSError as error:
-            raise SpecificationError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+        save(path, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
     def _extra(self, name: str, p: Expr, h: Expr) -> Expr:
         """Viscosity and conductivity are undefined beyond their own data."""

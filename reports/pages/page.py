@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from ...core.errors import StodolaError
 from ...flowsheet import Solution
 from ..heat_balance.sheet import diagram
+from ..style import default_settings
 from .large_sheets import sheet_figure
 from .markup import inline_svg, messages, tag
 
@@ -54,7 +55,8 @@ class Page:
     def chart(self, what: str, draw: Callable[[], Figure], caption: str = "") -> str:
         def make() -> str:
             self._charts += 1
-            with warnings.catch_warnings():  # the browser has fonts for the letters that matplotlib lacks
+            with default_settings(), warnings.catch_warnings():
+                # The browser has fonts for the letters that matplotlib lacks.
                 warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
                 picture = inline_svg(draw(), f"chart{self._charts}", what)
             return f"<figure>{picture}{(tag('figcaption', caption) if caption else '')}</figure>"

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
-from ...core.measures import convert, is_quantity, to_plant_units
-from ...core.wording import renaming
+from ...core.measures import convert, convert_quietly, is_quantity, to_plant_units
+from ...core.wording import is_printable, renaming
 from ...datafiles.cells import Percentage, is_missing, is_number, is_unit, split_header
 from ...datafiles.table import Sheet, read_sheet
 from ...flowsheet.compiling.layout import Layout
@@ -52,7 +52,7 @@ class Sensor:
 
 def _zero(read_in: str | None, unit: str, name: str) -> float:
     """Where the scale of a reading starts, in plant units. It matters for a gauge pressure or a temperature."""
-    return float(convert(0.0, read_in, unit, name)) if read_in else 0.0
+    return float(convert_quietly(0.0, read_in, unit, name)) if read_in else 0.0
 
 
 def half_width(given: Any, reading: Any, unit: str, name: str) -> Any:
@@ -261,7 +261,7 @@ def _sensor(row: Mapping[str, Any], layout: Layout) -> Sensor:
     uncertainty = with_unit(row["uncertainty"])
     if unit == "%" and uncertainty != row["uncertainty"]:  # points, as the value is in per cent
         uncertainty = to_plant_units(uncertainty, "", f"The uncertainty of {quantity}")
-    name = "".join(sign if sign.isprintable() else " " for sign in str(row.get("sensor") or quantity))
+    name = "".join(sign if is_printable(sign) else " " for sign in str(row.get("sensor") or quantity))
     return Sensor(name, quantity, value, float(half_width(uncertainty, value - zero, own, quantity)))
 
 
@@ -323,7 +323,7 @@ def _rows_of_sheet(sheet: Sheet, decimal: str | None) -> Iterator[tuple[str, dic
         cells: dict[str, Any] = {role: None if is_missing(row[i]) else str(row[i]) for role, i in at.items()}
         for role, column, number in zip(("value", "uncertainty"), numeric, numbers, strict=True):
             unit = units.get((line, column)) or ("%" if _in_percent(sheet.header[column]) else None)
-            if isinstance(row[column], Percentage):
-                number, unit = 100 * float(row[column]), "%"
+            if isinstance(shown := row[column], Percentage):
+                number, unit = shown.per_cent, "%"
             cells[role] = None if math.isnan(number) else f"{number!r} {unit}" if unit else number
         yield f"{sheet.source}, line {line}", cells

@@ -10,6 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
+from ...core.wording import is_printable
 from ...solver.expressions.checks import Checks
 from ...solver.expressions.expression import Equation, Expr
 from .ports import Connector, Port, Several
@@ -44,7 +45,7 @@ class Binding:
 
 
 def checked_name(name: Any, what: str) -> str:
-    if not isinstance(name, str) or not name.strip() or not name.isprintable():
+    if not isinstance(name, str) or not is_printable(name) or not "".join(filter(str.isprintable, name)).strip():
         raise SpecificationError(f"The name of a {what} is {name!r}. Give a line of text first, such as 'turbine'.")
     return name
 
