@@ -91,6 +91,15 @@ class _Reading(Action):
         _note_reading(namespace, self.dest, values)
 
 
+class _Where(Action):
+    def __call__(self, parser: ArgumentParser, namespace: Namespace, values: Any, flag: str | None = None) -> None:
+        column, equals, label = (part.strip() for part in values.partition("="))
+        if not (column and equals and label):
+            parser.error(f"--where {values} is not COLUMN=LABEL. Write it as --where PriceArea=DK1.")
+        chosen = namespace.reading.get((namespace.last_series or next(iter(SERIES)), "where"), {})
+        _note_reading(namespace, "where", {**chosen, column: [*chosen.get(column, ()), label]})
+
+
 class _ReadingSwitch(BooleanOptionalAction):
     def __call__(self, parser: ArgumentParser, namespace: Namespace, values: Any, flag: str | None = None) -> None:
         _note_reading(namespace, self.dest, not str(flag).startswith("--no-"))
@@ -154,6 +163,9 @@ def _solving(command: Callable[[str, str, str], ArgumentParser]) -> None:
     _outputs(year)
     reading = year.add_argument_group("reading a file", "Each is for the files named before it, or for all if first.")
     _options(reading, READING_OPTIONS, action=_Reading)
+    reading.add_argument(
+        "--where", action=_Where, metavar="COLUMN=LABEL", help="the rows of one area or station; may be repeated"
+    )
     reading.add_argument("--day-first", action=_ReadingSwitch, help="whether 03/04 is the third of April")
     year.set_defaults(last_series=None, reading={})
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 USUAL = {
     "temperature": ("°C", "°F", "degC", "degF", "celsius", "fahrenheit", "kelvin"),
     "pressure": ("bar", "mbar", "Pa", "hPa", "kPa", "MPa", "psi", "mmHg", "inHg"),
-    "energy": ("Wh", "kWh", "MWh", "GWh", "kJ", "MJ", "GJ", "TJ", "kcal", "Mcal", "Gcal")
+    "energy": ("Wh", "kWh", "MWh", "GWh", "kJ", "MJ", "GJ", "kcal", "Mcal", "Gcal")
     + ("Btu", "kBtu", "MBtu", "MMBtu", "therms", "Dth"),
     "power": ("kW", "MW", "GW", "kilowatt", "kilowatts", "megawatt", "megawatts", "Btuh", "MBH", "MMBH"),
     "mass flow": ("kg/s", "kg/h", "t/h", "lb/s", "lb/h", "lb/hr", "klb/h", "klb/hr", "Mlb/h", "Mlb/hr", "kpph"),
@@ -22,7 +22,7 @@ USUAL = {
     "enthalpy": ("kJ/kg", "J/kg", "MJ/kg", "kcal/kg", "Btu/lb"),
     "heat capacity": ("kJ/(kg K)", "J/(kg K)", "kcal/(kg K)", "J/(g K)", "Btu/(lb °F)"),
     "viscosity": ("Pa s", "mPa s", "uPa s", "kg/(m s)", "N s/m²"),
-    "kinematic viscosity": ("m²/s", "mm²/s", "cSt"),
+    "kinematic viscosity": ("m²/s", "mm²/s"),
     "conductivity": ("W/(m K)", "mW/(m K)", "Btu/(h ft °F)"),
     "irradiance": ("W/m²", "kW/m²", "Wh/m²"),
     "others": ("%", "rpm"),
@@ -31,11 +31,12 @@ USUAL = {
 SHORT = {
     "temperature": ("C", "F", "K", "oC"),
     "pressure": ("atm", "at", "ata", "Torr"),
-    "energy": ("therm", "J"),
-    "power": ("W", "hp", "PS", "TR", "RT", "ton", "tons"),
+    "energy": ("therm", "J", "TJ"),
+    "power": ("W", "hp", "PS", "TR", "ton", "tons"),
     "mass flow": ("tph", "pph"),
     "viscosity": ("cP",),
-    "others": ("mm", "cm", "m", "s", "lx", "°", "degrees"),
+    "kinematic viscosity": ("cSt",),
+    "others": ("mm", "cm", "lx", "°", "degrees"),
 }
 
 _GAUGE, _ABSOLUTE = "gauge|g|ü", "abs|a"
@@ -61,7 +62,7 @@ _PHRASES = (
     (r"(?i)\b(short|long|metric) tons?\b", lambda found: f"{found[1].lower()}_ton"),
     (r"(?i)\btons? (?:of )?refrigeration\b", "refrigeration_ton"),
     (r"^(?:T|to)(?=/(?:h|hr|d)$)", "t"),
-    (r"(?i)^(mm|in|ft|m) ?(?:H2O|WC|WS|WG)$", lambda found: f"{found[1].lower()} water g_n"),
+    (r"(?i)^(mm|in|ft|m) ?(?:H2O|WC|WS|WG)$", lambda found: f"{found[1].lower()}H2O"),
 )
 
 # Single words, and what pint calls them.
@@ -183,8 +184,9 @@ def in_words(*quantities: str) -> str:
     """A pattern for the usual units of these quantities, however a header parts their pieces. It ignores case."""
 
     def pattern(unit: str) -> str:
-        above, _, below = ("[ _·*-]?".join(map(re.escape, part.strip("()").split(" "))) for part in unit.partition("/"))
-        if below:
+        top, _, bottom = unit.partition("/")
+        above = "[ _·*-]".join(map(re.escape, top.split(" ")))
+        if below := "[ _·*-]?".join(map(re.escape, bottom.strip("()").split(" "))):
             above += rf"[/_](?:{below}|\({below}\))"
         return above.replace("²", r"(?:\^?2|²)").replace("³", r"(?:\^?3|³)").replace("°", "[°º] ?")
 

@@ -73,6 +73,15 @@ def renaming(header: str, name: str | None) -> str:
     return worded(f"columns={{{header!r}: {name!r}}}", command=f'--column "{header}={name or "none"}"')
 
 
+def choosing(header: str, label: str) -> str:
+    """How the rows with one label are chosen from a file."""
+    typed = f"{header}={label}"
+    return worded(
+        f"where={{{header!r}: {label!r}}}",
+        command=f"--where {typed}" if re.fullmatch(r"[\w.=-]+", typed) else f'--where "{typed}"',
+    )
+
+
 def freeing() -> str:
     """What a quantity is set to, to free it."""
     return worded("None", file='"free"', command='"free" (with --set, to none)')

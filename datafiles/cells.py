@@ -68,6 +68,11 @@ def unescaped(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and re.match(r"'+[-+=@\d]", cell) else cell
 
 
+def without_accents(text: str) -> str:
+    """Without accents, and with spaces of one kind."""
+    return text if text.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+
+
 def _bare(cell: str) -> str:
     """Without the spaces and apostrophes that group digits."""
     return _DECORATION.sub("", re.sub("^[−–](?=.)", "-", unicodedata.normalize("NFKC", cell))).strip()

@@ -120,6 +120,7 @@ class Sheet:
 def read_sheet(
     path: str | os.PathLike[str],
     *,
+    content: bytes | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -129,9 +130,9 @@ def read_sheet(
     """The table of a delimited file or a workbook.
 
     If the caller knows its columns' names, the header is the row with the most `recognised` cells. Of several sheets,
-    the only one that has numbers and `suits` is taken.
+    the only one that has numbers and `suits` is taken. `content` is the file's, if it has been read.
     """
-    content, source = read_bytes(path), str(path)
+    content, source = content or read_bytes(path), str(path)
     if content.startswith(b"PK\x03\x04"):
         pages = read_workbook(content, source, sheet)
         label = "{}, sheet '{}'" if sheet or len(pages) > 1 else "{}"
@@ -142,7 +143,7 @@ def read_sheet(
     else:
         text, guessed = decode(content, source, encoding)
         delimiter = _delimiter(text, source, decimal)
-        table = _table(source, list(_split(text, delimiter, source)), delimiter, recognised)
+        table = _table(source, list(split_rows(text, delimiter, source)), delimiter, recognised)
         if table and guessed and not re.sub("[°²³µ€]", "", "".join(table.header)).isascii():
             table.notes.append(
                 f"{source} is not in Unicode, and was read as {guessed}. If its names look wrong, give its code page, "
@@ -171,7 +172,7 @@ def _only(source: str, tables: dict[str, Sheet | None], suits: Callable[[Sheet],
     return table
 
 
-def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
+def split_rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
     """The rows that are not blank. The delimiter " " is any run of spaces, and "\n" leaves one column."""
     if delimiter in " \n":
         cell = re.compile(r'"[^"]*"|\S+(?: [\[(][^\])]{0,40}[\])])?' if delimiter == " " else r"\S.*")
@@ -214,7 +215,7 @@ def _delimiter(text: str, source: str, decimal: str | None) -> str:
     for delimiter in "\t;|,\n ":
         rows: list[list[str]] = []
         with suppress(SpecificationError):  # raised again, if this delimiter wins
-            for _, row in islice(_split(text[:200_000], delimiter, source), _SAMPLE):
+            for _, row in islice(split_rows(text[:200_000], delimiter, source), _SAMPLE):
                 rows.append(row)
         if delimiter == "\n":
             scores[delimiter] = sum(is_number(row[0]) for row in rows)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import gzip
+import io
 import os
 import re
+import zlib
 from pathlib import Path
 
 from ..core.errors import SpecificationError
@@ -21,11 +24,17 @@ _CODE_PAGES = ("cp1252", "cp850", "mac_roman", "cp932", "gbk", "cp949")
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """A gzipped file is unpacked, and the limit holds for what it unpacks to."""
     try:
         with Path(path).open("rb") as file:
             content = file.read(LARGEST_FILE + 1)
     except (OSError, ValueError) as error:
         raise SpecificationError(f"Cannot read {path}: {getattr(error, 'strerror', error)}. Check the path.") from None
+    if content.startswith(b"\x1f\x8b") and len(content) <= LARGEST_FILE:
+        try:
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(LARGEST_FILE + 1)
+        except (OSError, EOFError, zlib.error):
+            raise SpecificationError(f"{path} is gzipped, but damaged or cut short. Fetch it again.") from None
     if len(content) > LARGEST_FILE:
         raise SpecificationError(
             f"{path} is larger than {LARGEST_FILE // 10**6} MB, the limit. Check that it is the right file."

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Any
 
 from ..datafiles.hourly.series import read_series
+from ..datafiles.hourly.weather_table import read_weather
 from .annual.simulation import Year, year
 from .economics import Grant, Premium, annuity_factor, appraise, levelised_cost
 from .measured.calibration import Calibration, calibrate
@@ -40,6 +41,7 @@ __all__ = [
     "plan_district",
     "raiss_periods",
     "read_series",
+    "read_weather",
     "reconcile",
     "screen",
     "size_cogeneration",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from datetime import date, datetime, timedelta
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -45,20 +45,37 @@ def steady(times: np.ndarray, files: np.ndarray, step: int) -> tuple[np.ndarray,
     """The times on a clock that runs on from the earliest, and the days on which the local one changed.
 
     A missing or repeated hour counts as a clock change only if the series shows every change that its region has.
-    Of a time that one of the `files` repeats, the first is taken as summer time.
+    A change that falls in a gap is then taken to have happened. Of a time that one of the `files` repeats, the first
+    is taken as summer time.
     """
     for changes in change_days(times.min(), times.max()):
-        shifts = {}
+        shifts, hidden = {}, {}
         for day, forward in changes:
             shift = _skipped(times, day, step) if forward else _repeated(times, files, day, step)
             if shift is not None:
                 shifts[day] = shift
-            elif times.min() <= day + HOUR and day + _NIGHT <= times.max() and ((times - day) // _NIGHT == 0).any():
+            elif (last := _before_a_gap(times, day, step)) is not None:
+                hidden[day] = np.where(times > last, -HOUR if forward else HOUR, 0)
+            elif times.min() <= day + HOUR and day + _NIGHT <= times.max():
                 break
         else:
             if shifts:
-                return times + sum(shifts.values()), list(shifts)
+                return times + sum((shifts | hidden).values()), sorted(shifts | hidden)
     return times, []
+
+
+def _before_a_gap(times: np.ndarray, day: int, step: int) -> int | None:
+    """The last time before a gap of an hour or more, in the hours of this night in which clocks change."""
+    times = np.unique(times)
+    missing_from, missing_until = times[:-1] + step, times[1:]
+    overlap = np.minimum(missing_until, day + _NIGHT) - np.maximum(missing_from, day + HOUR)
+    return int(times[overlap.argmax()]) if overlap.size and overlap.max() >= HOUR else None
+
+
+def covers_a_change(times: np.ndarray, step: int, known: list[int]) -> int | None:
+    """A night in a gap, in which some region's clocks change. None if the series' own changes are `known`."""
+    days = sorted(day for changes in change_days(times.min(), times.max()) for day, _ in changes)
+    return None if known else next((day for day in days if _before_a_gap(times, day, step) is not None), None)
 
 
 class Clock(TypedDict):
@@ -67,6 +84,7 @@ class Clock(TypedDict):
     utc_offset: int | None
     changes: list[int]  # of the local clock, on the series' own
     in_summer: bool  # whether it keeps to summer time, if it shows any change
+    standard_time: NotRequired[bool]  # if it is known to be the place's own in winter
 
 
 def clock_of(times: np.ndarray, ahead: np.ndarray, utc_offset: int | None) -> Clock:
@@ -83,7 +101,11 @@ def lag(clock: Clock, leader: Clock, first: int, last: int) -> int | None:
     """
     if clock["utc_offset"] is not None and leader["utc_offset"] is not None:
         return leader["utc_offset"] - clock["utc_offset"]
-    if any(one["utc_offset"] is not None and not one["changes"] for one in (clock, leader)):
+    if clock.get("standard_time") and leader["changes"]:
+        return HOUR * leader["in_summer"]
+    if any(
+        one["utc_offset"] is not None and not (one["changes"] or one.get("standard_time")) for one in (clock, leader)
+    ):
         return None
     if clock["changes"] and leader["changes"]:
         return HOUR * (leader["in_summer"] - clock["in_summer"])
@@ -96,7 +118,8 @@ def lag(clock: Clock, leader: Clock, first: int, last: int) -> int | None:
 def _skipped(times: np.ndarray, day: int, step: int) -> np.ndarray | None:
     night = np.unique(times[(times >= day - step) & (times <= day + _NIGHT)])
     jumps = np.flatnonzero(np.diff(night) == HOUR + step)
-    return np.where(times > night[jumps[0]], -HOUR, 0) if jumps.size else None
+    usual = day + 2 * HOUR - step  # any other jump is a gap
+    return np.where(times > min(night[jumps], key=lambda last: abs(last - usual)), -HOUR, 0) if jumps.size else None
 
 
 def _repeated(times: np.ndarray, files: np.ndarray, day: int, step: int) -> np.ndarray | None:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from ...core.errors import SpecificationError, suggestion
 from ...core.measures import both_readings, convert_quietly
+from ...core.spellings import way_out_of
 from ...core.wording import option
 from ..cells import ENERGY, split_header
 from ..table import Sheet
+from ..weather.published import WeatherSheet
+from ..weather.quantities import QUANTITIES
 
 _PRICE = re.compile(rf"(?P<money>[^/]*?)\s*(?:/|\bper )\s*(?P<energy>{ENERGY})", re.IGNORECASE)
 _CENTS = re.compile(
@@ -50,7 +53,7 @@ def on_money(source: str, unit: str) -> list[str]:
     return []
 
 
-def _converted(values: np.ndarray, source: str, unit: str, hours: float, name: str) -> np.ndarray:
+def _converted(values: np.ndarray, source: str, unit: str, hours: np.ndarray | float, name: str) -> np.ndarray:
     """An energy in each interval of so many `hours` becomes a power, if one is asked for."""
     have, want = _PRICE.fullmatch(source), _PRICE.fullmatch(unit)
     if have or want:
@@ -64,7 +67,13 @@ def _converted(values: np.ndarray, source: str, unit: str, hours: float, name: s
 
 
 def is_energy(unit: str | None) -> bool:
-    return re.fullmatch(rf"{ENERGY}(?: ?\(?(?:th|el?)\)?)?|therm", (unit or "").strip(), re.IGNORECASE) is not None
+    if unit in (None, "kW", "°C"):  # which spares the usual file the import of pint
+        return False
+    try:
+        convert_quietly(1.0, _spelt(unit or ""), "kWh", "")
+    except SpecificationError:
+        return False
+    return True
 
 
 def on_ambiguity(source: str, unit: str, name: str) -> str | None:
@@ -92,25 +101,52 @@ def _counts_rows(sheet: Sheet) -> bool:
     return counting and _COUNTER.fullmatch(sheet.header[0]) is not None
 
 
-def choose_column(sheet: Sheet, taken: Collection[int], column: str | None, unit: str | None) -> int:
-    """The one named, or the only column of numbers that can be in `unit`."""
-    free = [i for i in range(len(sheet.header)) if i not in taken]
+def columns_named(sheet: Sheet, column: str, offered: Iterable[int]) -> list[int]:
+    """By its header, by its name without the unit, or as "column 3"."""
+    headings, wanted = [heading(sheet, i) for i in range(len(sheet.header))], " ".join(str(column).split())
+    found = [i for i, text in enumerate(headings) if wanted in (text, f"column {i + 1}")] or [
+        i for i, text in enumerate(headings) if wanted.lower() in (text.lower(), split_header(text)[0].lower())
+    ]
+    if not found:
+        raise SpecificationError(
+            f"{sheet.source}, line {sheet.header_line}, has no column '{column}'. "
+            f"{suggestion(wanted, (headings[i] for i in offered))}"
+        )
+    return found
+
+
+def _of_weather(sheet: Sheet, unit: str | None) -> list[int]:
+    """Of a weather file's temperatures the air's is meant, of its pressures the site's, and of its sunlight all."""
+    if isinstance(sheet, WeatherSheet) and unit is not None:
+        for quantity in ("T_ambient", "relative_humidity", "p_ambient", "ghi", "wind_speed"):
+            if _fits(QUANTITIES[quantity].unit, unit) and quantity in sheet.quantities:
+                return sheet.quantities[quantity]
+        if _fits("°C", unit):
+            raise SpecificationError(
+                f"{sheet.source} has no column that is known as the air's temperature. "
+                f"Fetch it with one, or name another with {option('column', 'NAME')}."
+            )
+    return []
+
+
+def _currency_in_name(header: str) -> str | None:
+    """As in SpotPriceEUR."""
+    found = re.search(r"(?<![A-Z])(EUR|USD|GBP|PLN|CHF|DKK|NOK|SEK|CZK)\)?$", header)
+    return found[1] if found else None
+
+
+def choose_column(sheet: Sheet, free: Sequence[int], column: str | None, unit: str | None) -> int:
+    """The one named, or the only one of the `free` columns of numbers that can be in `unit`."""
     where = f"{sheet.source}, line {sheet.header_line}"
     if column is not None:
-        headings, wanted = [heading(sheet, i) for i in range(len(sheet.header))], " ".join(str(column).split())
-        found = [i for i, text in enumerate(headings) if wanted in (text, f"column {i + 1}")] or [
-            i for i, text in enumerate(headings) if wanted.lower() in (text.lower(), split_header(text)[0].lower())
-        ]
-        if not found:
-            raise SpecificationError(
-                f"{where}, has no column '{column}'. {suggestion(wanted, (headings[i] for i in free))}"
-            )
-    else:
+        found = columns_named(sheet, column, free)
+    elif not (found := _of_weather(sheet, unit)):
         found = [i for i in free if sheet.holds_numbers(i)]
         found = [i for i in found if i > 0 or not _counts_rows(sheet)] or found
         if unit is not None:
             units = {i: split_header(sheet.header[i])[1] for i in free}
             found = [i for i, own in units.items() if (_fits(own, unit) if own else i in found)] or found
+            found = [i for i in found if _currency_in_name(sheet.header[i]) == (currency(unit) or "")] or found
         # With no column of numbers, the first cell that is not one shows why.
         found = found or [i for i in free if sheet.sample(i)][-1:]
         if not found:
@@ -119,10 +155,14 @@ def choose_column(sheet: Sheet, taken: Collection[int], column: str | None, unit
             )
     if len(found) > 1:
         names = [heading(sheet, i) for i in found]
-        example = names[0] if names.count(names[0]) == 1 else f"column {found[0] + 1}"
+        # An example would be copied, so either all are shown or none.
+        ways = [
+            option("column", name if names.count(name) == 1 else f"column {i + 1}")
+            for i, name in zip(found, names, strict=True)
+        ]
         raise SpecificationError(
             f"{where}, has several columns that may be meant: {', '.join(map(repr, names[:24]))}. "
-            f"Choose one, such as {option('column', example)}."
+            f"Choose one: {' or '.join(ways) if len(ways) <= 4 else option('column', 'NAME')}."
         )
     return found[0]
 
@@ -134,8 +174,18 @@ def own_unit(sheet: Sheet, column: int, unit: str | None, notes: list[str]) -> s
     in_title = {found for line in sheet.title if (found := split_header(line)[1]) and _fits(found, unit)}
     if len(in_title) == 1:
         own = in_title.pop()
-    assumed = f"{own}, as the title has it" if own else f"money per {unit[1:]}" if unit.startswith("/") else unit
-    example = "ct/kWh" if _PRICE.fullmatch(unit) else "K" if _fits("°C", unit) else "MW" if _fits("MW", unit) else unit
+    assumed = (
+        f"{own}, as the title has it"
+        if own
+        else f"money per {unit[1:]}"
+        if unit.startswith("/")
+        else unit or "fractions"
+    )
+    if not own and (price := _PRICE.fullmatch(unit)) and (money := _currency_in_name(sheet.header[column])):
+        own = assumed = f"{money}/{price['energy']}"
+    example = (
+        "ct/kWh" if _PRICE.fullmatch(unit) else "K" if _fits("°C", unit) else "MW" if _fits("MW", unit) else unit or "%"
+    )
     notes.append(
         f"'{heading(sheet, column)}' names no unit, and was taken to be in {assumed}. "
         f"If it is not, give its unit, such as {option('file_unit', example)}."
@@ -143,12 +193,20 @@ def own_unit(sheet: Sheet, column: int, unit: str | None, notes: list[str]) -> s
     return own
 
 
-def in_unit(sheet: Sheet, column: int, values: np.ndarray, source: str, unit: str, hours: float) -> np.ndarray:
+def in_unit(sheet: Sheet, column: int, values: np.ndarray, source: str, unit: str, hours: np.ndarray) -> np.ndarray:
     try:
         return _converted(values, source, unit, hours, f"'{heading(sheet, column)}'")
     except SpecificationError:
+        if _PRICE.fullmatch(source) and (price := _PRICE.fullmatch(unit)):
+            way_out = f"Ask for '/{price['energy']}', which keeps the file's currency"
+        elif meant := way_out_of(source):
+            way_out = f"It is easily misread. In the header or with {option('file_unit', 'UNIT')}, write {meant}"
+        else:
+            way_out = (
+                f"Choose another with {option('column', 'NAME')}. Only if the header is wrong, give the unit that its "
+                f"numbers are in with {option('file_unit', 'UNIT')}"
+            )
         raise SpecificationError(
             f"{sheet.source}, line {sheet.header_line}: '{heading(sheet, column)}' is in '{source}', which does not "
-            f"convert to '{unit}'. Choose another with {option('column', 'NAME')}, or give its true unit with "
-            f"{option('file_unit', 'UNIT')}."
+            f"convert to '{unit}'. {way_out}."
         ) from None

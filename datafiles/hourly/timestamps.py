@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -13,7 +12,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError
 from ...core.wording import option
-from ..cells import NumberOf1904, is_missing, is_number, split_header, to_number
+from ..cells import NumberOf1904, is_missing, is_number, split_header, to_number, without_accents
 from ..table import Sheet
 from .clock import DAY, EPOCH, HOUR, change_days
 
@@ -32,9 +31,9 @@ _MONTHS = (
     "de[cz]|dic|gru",
 )
 _PARTS = {
-    "year": "year|yr|yyyy|jahr|rok|annee|ano|anno|jaar",
-    "month": "month|mo|monat|miesiac|mois|mese?|maand",
-    "day": "day|dy|dd|tag|dzien|jour|dia|giorno|dag",
+    "year": "year|yr|yyyy|jahr|rok|annee|ano|anno|jaar|vuosi",
+    "month": "month|mo|monat|miesiac|mois|mese?|maand|kuukausi|kk",
+    "day": "day|dy|dd|tag|dzien|jour|dia|giorno|dag|paiva|pv",
     "hour": "hours?|hr|hh?|he|stunden?|std|godzina|godz|heures?|hora|ora|uur|timme|period[eo]?|time|zeit|uhrzeit",
     "minute": "minutes?|min|minuta",
 }
@@ -89,13 +88,8 @@ class Times:
     """Whether they mark the ends of their intervals, if the file says."""
 
 
-def _plain(text: str) -> str:
-    """Without accents, and with spaces of one kind."""
-    return text if text.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
-
-
 def _words(header: str) -> str:
-    return " ".join(re.findall("[a-z]+", _plain(split_header(header)[0] or header).lower()))
+    return " ".join(re.findall("[a-z]+", without_accents(split_header(header)[0] or header).lower()))
 
 
 def _month(name: str) -> int:
@@ -107,7 +101,7 @@ def _year(text: str) -> int:
 
 
 def _stamp(cell: str) -> Stamp | None:
-    text = re.split(r"\s[-–]\s(?=.{8})|(?<=\d:\d\d)\s[-–]\s", _plain(cell[:100]))[0]  # of a span, its start
+    text = re.split(r"\s[-–]\s(?=.{8})|(?<=\d:\d\d)\s[-–]\s", without_accents(cell[:100]))[0]  # of a span, its start
     if not text.isascii():
         text = re.sub("[年月]", "-", text).replace("日", "")
     if match := _DATE.fullmatch(text.removesuffix(".0") if text[:-2].isdigit() else text):
@@ -136,7 +130,7 @@ def _stamp(cell: str) -> Stamp | None:
 @lru_cache(maxsize=4096)
 def _clock(text: str, alone: bool = False) -> tuple[int, int | None] | None:
     """Minutes from midnight and from UTC. In a column `alone`, 01:00-02:00 is a span, and has no offset."""
-    text = _plain(text)
+    text = without_accents(text)
     if alone and re.fullmatch(r"0[.,]\d{3,}|0[.,]2?5|0[.,]75", text):  # Excel's fraction of a day
         return round(float(text.replace(",", ".")) * DAY), None
     text = re.sub(r"^H|[.,]0$", "", re.split(r"\s?[-–]\s?(?=\d)", text)[0]) if alone else text
@@ -255,7 +249,7 @@ def read_times(sheet: Sheet, layout: TimeColumns, stamps: list[Stamp], day_first
     days, clocks, offsets = [], [], []
     for (line, row), stamp in zip(sheet.rows, stamps, strict=True):
         month, day = (stamp.day, stamp.month) if stamp.in_doubt and not day_first else (stamp.month, stamp.day)
-        time = ":".join(row[i].removesuffix(".0").zfill(2) for i in layout.clock) if layout.clock else stamp.time
+        time = _time_of_day(row, layout) if layout.clock else stamp.time
         clock = _clock(time, bool(layout.clock)) if all(row[i] for i in layout.clock) else None
         try:
             days.append((date(stamp.year, month, day) - EPOCH).days)
@@ -287,6 +281,16 @@ def read_times(sheet: Sheet, layout: TimeColumns, stamps: list[Stamp], day_first
         if numbered:
             _renumber(midnight, minutes)
     return Times(midnight + minutes, np.array(offsets) if zoned[0] else None, ends)
+
+
+def times_of_day(sheet: Sheet, layout: TimeColumns) -> np.ndarray | None:
+    """Minutes from midnight, if every row has them."""
+    clocks = [_clock(_time_of_day(row, layout), True) for _, row in sheet.rows] if layout.clock else [None]
+    return np.array([clock[0] for clock in clocks if clock]) if all(clocks) else None
+
+
+def _time_of_day(row: list[str], layout: TimeColumns) -> str:
+    return ":".join(row[i].removesuffix(".0").zfill(2) for i in layout.clock)
 
 
 def _renumber(midnight: np.ndarray, minutes: np.ndarray) -> None:

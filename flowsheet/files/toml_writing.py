@@ -34,10 +34,7 @@ def written(value: Any) -> str:
     if isinstance(value, Remarked):
         return written(value.value)
     if isinstance(value, str | bool):
-        return "".join(
-            c if is_printable(c) else f"\\U{ord(c):08x}"
-            for c in json.dumps(value, ensure_ascii=False)
-        )
+        return "".join(c if is_printable(c) else f"\\U{ord(c):08x}" for c in json.dumps(value, ensure_ascii=False))
     if isinstance(value, Mapping):
         pairs = ", ".join(f"{dotted([key])} = {written(item)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"

@@ -55,7 +55,8 @@ def gather(
     """`series` may hold load, prices, weather, T_supply, T_return and the names of `input_units`, in order of rank."""
     units = {"load": "kW", "prices": _PRICE, **dict.fromkeys(_TEMPERATURES, "°C"), **(input_units or {})}
     taken = {name: _taken(value, name, units[name]) for name, value in series.items() if value is not None}
-    warnings = [note for values in taken.values() for note in getattr(values, "attrs", {}).get("notes", ())]
+    notes_of = (getattr(values, "attrs", {}).get("notes", ()) for values in taken.values())
+    warnings = list(dict.fromkeys(note for notes in notes_of for note in notes))
     time, leader = _calendar(taken)
     on_one_clock = {name: _on_clock_of(leader, name, taken, warnings) for name in taken}
     given = {name: _aligned(values, name, time, leader, warnings) for name, values in on_one_clock.items()}
@@ -95,7 +96,9 @@ def _taken(value: Hourly, name: str, unit: str) -> pd.Series | np.ndarray:
 
     paths = value if isinstance(value, list | tuple) and len(value) else [value]
     if all(isinstance(path, str | os.PathLike) for path in paths):
-        return read_series(paths, unit=unit or None)
+        return read_series(paths, unit=unit)
+    if name == "weather" and isinstance(value, pd.DataFrame) and "T_ambient" in value:
+        value = value["T_ambient"]
     if isinstance(value, Real):
         return np.array(to_plant_units(value, unit, name))
     stated = format(value.units, "D") if is_quantity(value) else getattr(value, "attrs", {}).get("unit")
@@ -108,6 +111,8 @@ def _taken(value: Hourly, name: str, unit: str) -> pd.Series | np.ndarray:
             f"{name} is a {type(value).__name__} that holds no single column of numbers. "
             "Give a file, a list of files, a Series, an array with a value for each hour, or one number."
         )
+    if stated is None and isinstance(value, pd.Series) and "_clock" in value.attrs:  # a column of read_weather's
+        stated = value.attrs.get("units", {}).get(value.name)
     if stated and unit != _PRICE:
         numbers = np.asarray(convert(numbers, stated, unit, name))
     elif stated and "/" in stated and not stated.endswith(_PRICE):
@@ -142,10 +147,12 @@ def _minutes(times: pd.DatetimeIndex) -> np.ndarray:
 
 def _clock(series: pd.Series, steady: pd.DatetimeIndex) -> Clock:
     """From the index's time zone, or as the file showed it."""
+    found: Clock = series.attrs.get("_clock") or Clock(utc_offset=None, changes=[], in_summer=False)
     if series.index.tz is None:
-        found: Clock = series.attrs.get("_clock") or Clock(utc_offset=None, changes=[], in_summer=False)
         return found
     offsets = _minutes(series.index) - _minutes(series.index.tz_convert("UTC"))
+    if found.get("standard_time") and (offsets == found["utc_offset"]).all():
+        return found
     return clock_of(_minutes(steady), offsets - offsets[0], int(offsets[0]))
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...core.errors import SpecificationError
+from ...datafiles.hourly.weather_table import read_weather
 from ...flowsheet import Curve, Flowsheet, Solution
 from ...flowsheet.building.names import names_of
 from ...units import Sink, SolarCollector, Source
@@ -31,9 +33,9 @@ _TOTALS = {"power_net": ("power_net_MWh", 1e-3), "heat": ("heat_MWh", 1e-3), "wa
 
 def solar_year(
     plant: Flowsheet | Solution,
-    weather: pd.DataFrame,
+    weather: pd.DataFrame | str | os.PathLike[str],
     *,
-    latitude: float | str,
+    latitude: float | str | None = None,
     tilt: float | str,
     azimuth: float | str | None = None,
     longitude: float | str | None = None,
@@ -41,7 +43,10 @@ def solar_year(
     minimum_load: float | str | None = None,
     outputs: str | Iterable[str] = (),
 ) -> StudyResult:
-    """Run a plant with one SolarCollector through any run of hours of `weather`, laid out as `solar_weather`'s.
+    """Run a plant with one SolarCollector through any run of hours of `weather`.
+
+    That is a file, or a table as `read_weather` and `solar_weather` give. A file's site is the default for `latitude`
+    and `longitude`.
 
     The plant runs once the field has reached its design temperature, in each hour in which it could give
     `minimum_load` of its design heat there; by default the load curve's minimum, or 0.1. In the table "hourly",
@@ -53,6 +58,7 @@ def solar_year(
     if minimum_load is None:
         minimum_load = (flowsheet.load_curve and flowsheet.load_curve.minimum) or 0.1
     least = checked(minimum_load, "minimum_load", positive=True, high=1)
+    weather = read_weather(weather) if isinstance(weather, str | os.PathLike) else weather
     hours, warnings = on_plane(
         weather, latitude=latitude, longitude=longitude, tilt=tilt, azimuth=azimuth, albedo=albedo
     )

@@ -86,7 +86,7 @@ def _checked(weather: Any) -> dict[str, np.ndarray]:
     time = weather.index
     if not isinstance(time, pd.DatetimeIndex) or (time[1:] - time[:-1] != pd.Timedelta(hours=1)).any():
         raise SpecificationError(
-            "The weather's index must be the starts of consecutive hours. Read its columns with read_series."
+            "The weather's index must be the starts of consecutive hours. Read it with read_weather."
         )
     columns = {}
     for name, (low, high, unit) in _RANGES.items():
@@ -109,7 +109,14 @@ def on_plane(
     """
     import pandas as pd
 
-    columns, latitude = _checked(weather), checked_number(LATITUDE, latitude, "latitude")
+    columns, warnings = _checked(weather), list(weather.attrs.get("notes", ()))
+    if latitude is None and (latitude := weather.attrs.get("latitude")) is None:
+        raise SpecificationError("The weather does not say where it is from. Give the site's latitude=, in degrees.")
+    if longitude is None and weather.index.tz is not None:
+        longitude = weather.attrs.get("longitude")
+    elif longitude is None and "_clock" in weather.attrs:
+        warnings.append("The weather's times name no zone, and were taken as solar time. Give a zone and a longitude.")
+    latitude = checked_number(LATITUDE, latitude, "latitude")
     longitude = None if longitude is None else checked(longitude, "longitude", "deg", low=-180, high=180)
     azimuth = 180.0 * (latitude >= 0) if azimuth is None else azimuth
     facing = np.radians(checked(azimuth, "azimuth", "deg", low=0, high=360))
@@ -135,7 +142,6 @@ def on_plane(
         },
         "T_ambient": columns["T_ambient"],
     }
-    warnings = []
     if (excess := np.maximum(total - most, 0).sum()) > 0.005 * total.sum():
         warnings.append(
             f"{100 * excess / total.sum():.2g} % of the sunlight is more than the sun could give at those hours. Check "
