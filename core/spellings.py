@@ -49,6 +49,7 @@ _PHRASES = (
     (r"^(?:C|oC|℃)$|(?i:(?:[°º]|\bdeg(?:rees?)?|\bgrad)[ _]?C(?:elsius)?\b)", " degC"),
     (r"^(?:F|℉)$|(?i:(?:[°º]|\bdeg(?:rees?)?|\bgrad)[ _]?F(?:ahrenheit)?\b)", " degF"),
     (r"^R$", "degR"),
+    (r"(?<=/)M(?=\^?[23²³])", "m"),  # a header in capitals
     (rf"(?i)^ ?({_PRESSURE}) ?(?:{_ABSOLUTE}|\((?:{_ABSOLUTE})\))$", r"\1"),
     (r"(?i)(?<![a-z])([kMG]Wh?)(?:[_ ]?(?:th|el?|t)|\((?:th|el?|t)\))(?=$|/)", r"\1"),
     (r"(?<=[^\W\d]|[23])-(?=[^\W\d]| deg)", " "),  # Btu/lb-F

@@ -53,9 +53,12 @@ _UNIT = (
     rf"|{ENERGY}(?:[/_](?:hr?|s))?|{in_words('power')}(?:{OF_HEAT_OR_POWER}|_?t)?(?:[/_]K)?"
     rf"|{in_words('pressure')}(?:{DATUM})?|deg(?:rees?)?[ _]?[CF]|(?-i:[CFKW]$)"
 )
+_WIDE_SIGNS = str.maketrans({"℃": "°C", "℉": "°F", "（": "(", "）": ")", "［": "[", "］": "]"})
 _SHORT = {unit for units in SHORT.values() for unit in units}
 _QUANTITY = re.compile(rf"[-+−±]?\d[\d.,]{{0,30}}\s?(?:{_UNIT})", re.IGNORECASE)
-_BRACKETS = re.compile(r"\[(?!\d\])([^\[\]]*)\](?!\.?[^\W\d_])")  # not those of fractions[0], nor within a word
+_BRACKETS = re.compile(
+    r"(?!(?<=\w)\[\d+\])\[([^\[\]]*)\](?!\.?[^\W\d_])"
+)  # not those of fractions[0], nor within a word
 _PARENTHESES = re.compile(r"(?<![/\s])\s*\(((?:[^()]|\([^()]*\))*)\)|^\((.*)\)$")
 _IN_WORDS = re.compile(rf"(?<![^\W_])(?<!\.)(?:{_UNIT})(?![^\W_])|°[CF]\b", re.IGNORECASE)
 
@@ -116,7 +119,7 @@ def split_header(header: str) -> tuple[str, str | None]:
 
     Square brackets hold a unit, unless a word goes on behind them. Elsewhere, only the usual units are known as such.
     """
-    header = " ".join(header.replace("℃", "°C").replace("℉", "°F").split())
+    header = " ".join(header.translate(_WIDE_SIGNS).split())
     if len(header) > 300:
         return header, None
     if found := list(_BRACKETS.finditer(header)):

@@ -171,6 +171,9 @@ def own_unit(sheet: Sheet, column: int, unit: str | None, notes: list[str]) -> s
     """The unit in the column's header, or the only fitting one in the title above it."""
     if (own := split_header(sheet.header[column])[1]) is not None or unit is None:
         return own
+    for within in re.findall(r"\[(.*?)\]", sheet.header[column]):  # as in Q[MW]total
+        if within and _fits(within, unit):
+            return str(within)
     in_title = {found for line in sheet.title if (found := split_header(line)[1]) and _fits(found, unit)}
     if len(in_title) == 1:
         own = in_title.pop()

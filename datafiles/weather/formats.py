@@ -89,14 +89,14 @@ def _epw(rows: list[Row], delimiter: str, source: str) -> WeatherSheet:
             row[4] = "0"
     sheet = without_marks(sheet, {name: mark for name, (_, mark) in _EPW.items()})
     sheet = with_units(sheet, {name: unit for name, (unit, _) in _EPW.items()})
-    facts = {"site": site_of(source, place["latitude"], place["longitude"], place["altitude"]), "ends": True}
+    site = site_of(source, place["latitude"], place["longitude"], place["altitude"])
     offset = _stated_in(_head(rows, at, delimiter), "Irradiance Time Offset")
     if offset is not None or location[4:6] == ["ECMWF/ERA", "unknown"]:
         sheet.notes.append(f"{source} is from PVGIS, whose rows are in UTC whatever time zone its first line names.")
         at_moment = 0.0 if offset is None else 1 + stated(offset, "time offset", source, 2)
-        return published(sheet, typical=True, utc_offset=0, sunlight_at=at_moment, **facts)
+        return published(sheet, typical=True, utc_offset=0, sunlight_at=at_moment, site=site, ends=True)
     zone = round(60 * stated(place["TZ"], "time zone", source, 14))
-    return published(sheet, typical=True, utc_offset=zone, standard_time=True, **facts)
+    return published(sheet, typical=True, utc_offset=zone, standard_time=True, site=site, ends=True)
 
 
 def _tmy3(rows: list[Row], delimiter: str, source: str) -> WeatherSheet:
@@ -104,7 +104,8 @@ def _tmy3(rows: list[Row], delimiter: str, source: str) -> WeatherSheet:
     sheet = sheet_from(source, rows, at, delimiter)
     sheet = without_marks(sheet, {header.partition(" (")[0]: -9900 for header in sheet.header})
     facts: dict[str, Any] = {}
-    if at and len(station := list(filter(None, rows[at - 1][1]))) >= 6:
+    above = (list(filter(None, row)) for _, row in rows[:at])
+    if station := next((row for row in above if len(row) >= 6 and is_number(row[0])), None):
         zone = round(60 * stated(station[-4], "time zone", source, 14))
         facts = {"site": site_of(source, *station[-3:]), "utc_offset": zone, "standard_time": True}
     return published(sheet, typical=True, day_first=False, ends=True, **facts)
@@ -148,7 +149,8 @@ def _dwd(rows: list[Row], delimiter: str, source: str) -> WeatherSheet:
         grid = (stated(metres, "place", source, 1e7) for metres in (east, north))
         site = site_of(source, *_from_lambert(*grid), height)
     elif found := re.search(r"(\d+)\D{1,2}(\d+)'N\D+(\d+)\D{1,2}(\d+)'O\D+(\d+) Meter", head):
-        site = site_of(source, *(int(found[i]) + int(found[i + 1]) / 60 for i in (1, 3)), found[5])
+        latitude, longitude = (int(found[i]) + int(found[i + 1]) / 60 for i in (1, 3))
+        site = site_of(source, latitude, longitude, found[5])
     renamed = {"b": "bhi", "d": "dhi", "wg": "wind speed"}
     return published(sheet, renamed, site=site, utc_offset=60, standard_time=True, typical=True, ends=True)
 
@@ -186,7 +188,7 @@ def _of_open_meteo(sheet: Sheet, places: list[Mapping[str, Any]]) -> WeatherShee
 def _open_meteo(rows: list[Row], delimiter: str, source: str) -> WeatherSheet:
     """Under the places, it has a table for each of current, quarter-hourly, hourly and daily values."""
     at, starts = _row_with(rows, "utc_offset_seconds"), [i for i, (_, row) in enumerate(rows) if "time" in row[:2]]
-    places = [dict(zip(rows[at][1], row, strict=False)) for _, row in rows[at + 1 : starts[0]]]
+    places = [dict(zip(rows[at][1], row, strict=False)) for _, row in rows[at + 1 : starts[0]] if is_number(row[0])]
     tables = [rows[start:end] for start, end in zip(starts, [*starts[1:], None], strict=True)]
     tables = [table for table in tables if len(table) > 1]
     hourly = [

@@ -81,6 +81,7 @@ def test_every_usual_unit_is_found_in_a_header_and_converts(quantity):
         *((f"Load{unit}", 2930.7) for unit in (" [MMBtu/h]", " [MMBtu]", " (mmbtu)", "_MMBtu_hr", " in Dth")),
         *((f"Load{unit}", 11_630) for unit in (" [Gcal]", " (Gcal/h)", "_GCAL")),
         ("Load (therms)", 293.07),
+        ("Q[MW]total", 10_000),
         ("Load (MBH)", 2.9307),
         ("Load (TR)", 35.169),
     ],

@@ -379,6 +379,7 @@ def test_real_files(shared):
         ("Load (measured)", ("Load (measured)", None)),
         ("pump_C.power", ("pump_C.power", None)),
         ("live.h", ("live.h", None)),
+        ("eta [1]", ("eta", "1")),
     ],
 )
 def test_headers(header, parts):

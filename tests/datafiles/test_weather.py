@@ -138,6 +138,22 @@ def test_each_format_plain_gzipped_and_from_windows(saved, name):
     assert site == (pytest.approx([51.4, 7.25], abs=0.02) if placed else [None, None])
 
 
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("a.epw", ",", ";"),
+        ("tmy3.csv", "\nDate", "\nChecked by the office\n\nDate"),
+        ("meteo.csv", "Berlin\n", "Berlin\nChecked by the office\n"),
+        ("meteo.csv", " (°C)", "（°C）"),
+        ("fmi.csv", "[W/m²]", "[W/M²]"),
+        ("pvgis.csv", "\n", ",,\n"),
+    ],
+)
+def test_a_file_that_was_saved_again(saved, name, old, new):
+    text = FILES[name][0]
+    assert old in text and read_weather(saved(text.replace(old, new))).equals(read_weather(saved(text)))
+
+
 def test_a_unit_picks_the_quantity(saved):
     path = saved(FILES["a.epw"][0])
     assert [read_series(path, unit=unit).iloc[11] for unit in ("%", "hPa", "W/m2")] == pytest.approx([61, 990, 300])
