@@ -28,7 +28,7 @@ def limits(match):
 
 
 def broken(promises, lines):
-    """A line must still be there, except that a range may have grown."""
+    """A line must still be there, except that a range may have grown, and a keyword may have got a default."""
     ranges = {match[1]: limits(match) for match in map(RANGE.fullmatch, lines) if match}
 
     def has_grown(promise):
@@ -38,7 +38,16 @@ def broken(promises, lines):
         (low, high), (new_low, new_high) = limits(match), ranges[match[1]]
         return new_low <= low and new_high >= high
 
-    return sorted(promise for promise in promises - lines if not has_grown(promise))
+    def has_a_default_now(promise):
+        def optional(keyword):
+            return any(line.startswith(f"{keyword} = ") for line in lines)
+
+        if call := re.fullmatch(r"([\w.]+)\((.*)\)", promise):
+            needed = [name for name in call[2].split(", ") if not optional(f"{call[1]} keyword-only: {name}")]
+            return f"{call[1]}({', '.join(needed)})" in lines
+        return " keyword-only: " in promise and optional(promise)
+
+    return sorted(promise for promise in promises - lines if not (has_grown(promise) or has_a_default_now(promise)))
 
 
 def add(lines):

@@ -39,3 +39,10 @@ def test_a_range_may_grow_but_not_shrink(old, new, is_kept):
 def test_the_manual_names_everything_that_is_exported():
     manual = " ".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").rglob("*.md"))
     assert sorted(set(surface.exported()) - set(re.findall(r"\w+", manual))) == []
+
+
+def test_a_keyword_may_get_a_default_but_not_lose_one():
+    needed, optional = {"f(a, b)", "f keyword-only: b"}, {"f(a)", "f keyword-only: b = 1"}
+    assert promises.broken(needed, optional) == []
+    assert promises.broken(optional, needed) == sorted(optional)
+    assert promises.broken(needed, {"f(a)"}) == sorted(needed)
