@@ -66,6 +66,7 @@ def on_grid(
     def place(i: int) -> str:
         return f"{parts[files[i]].source}, line {lines[i]}"
 
+    source = parts[0].source + (" and the other files" if len(parts) > 1 else "")
     times, changes = local.copy(), list[int]()
     if parts[0].offsets is None:
         times[known], changes = steady(local[known], files[known], step)
@@ -75,14 +76,13 @@ def on_grid(
         clock = clock_of(times[known], (local - times)[known], None)
         if changes:
             days = " and ".join(written(day)[:10] for day in changes)
-            source = parts[0].source + (" and the other files" if len(parts) > 1 else "")
             notes.append(f"{source}: the clocks changed on {days}. The series keeps to the clock of its first hour.")
     else:
         offset = _first_offset(parts[0])
         ahead = np.concatenate([part.offsets for part in parts if part.offsets is not None]) - offset
         clock = clock_of(np.concatenate([part.times for part in parts]) - ahead, ahead, offset)
         sign, (hours, minutes) = "-+"[offset >= 0], divmod(abs(offset), HOUR)
-        notes.append(f"The series keeps to the clock of its first hour, UTC{sign}{hours:02}:{minutes:02}.")
+        notes.append(f"{source}: the series keeps to the clock of its first hour, UTC{sign}{hours:02}:{minutes:02}.")
 
     first = int(times.min()) // HOUR * HOUR
     slots, size = (times - first) // step, (int(times.max() - first) // HOUR + 1) * (HOUR // step)

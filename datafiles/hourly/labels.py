@@ -15,6 +15,7 @@ from ...core.wording import choosing
 from ..cells import is_missing, is_number, split_header, without_accents
 from ..table import Sheet
 from .column import columns_named, heading
+from .timestamps import find_layout
 
 _PLACE = re.compile(
     r"(?:.*(?:area|zone|region|station|location|gebiet|omrade|asema|alue|strefa|stacja|standort)s?"
@@ -91,12 +92,28 @@ def _several(source: str, header: str, labels: Sequence[str]) -> str:
     )
 
 
-def require_one_place(sheets: Sequence[Sheet], settled: Collection[str]) -> None:
+def _takes_turns(sheet: Sheet, column: int) -> bool:
+    """As the zones of a tariff do, again and again, while each time stands once."""
+    cells, layout = [row[column] for _, row in sheet.rows], find_layout(sheet)
+    if not layout.date or sum(map(str.__ne__, cells, cells[1:])) < 2 * len(set(cells)):
+        return False
+    times = {tuple(row[i] for i in layout.date + layout.clock) for _, row in sheet.rows}
+    return len(cells) - len(times) <= len(cells) / 100 and not all(map(_BIDDING_ZONE.fullmatch, cells))
+
+
+def require_one_place(sheets: Sequence[Sheet], settled: Collection[str], notes: list[str]) -> None:
     """Whether the places share their hours or follow each other, in one file or in several."""
     found: dict[str, set[str]] = {}
     for sheet in sheets:
         for i in range(len(sheet.header)):
-            if heading(sheet, i) not in settled and names_places(sheet, i):
+            if heading(sheet, i) in settled or not names_places(sheet, i):
+                continue
+            if _takes_turns(sheet, i):
+                notes.append(
+                    f"{sheet.source}: {_listed(_labels(sheet, i))} take turns under '{heading(sheet, i)}', and were "
+                    "read as one series."
+                )
+            else:
                 found.setdefault(heading(sheet, i), set()).update(_labels(sheet, i))
     for header, labels in found.items():
         if len(labels) > 1:

@@ -107,7 +107,7 @@ def dated_tables(
     ]
     notes += [note for table in sheets for note in table.notes]
     sheets, settled = chosen_rows(sheets, where or {})
-    require_one_place(sheets, settled)
+    require_one_place(sheets, settled, notes)
     sheets = [table.of_its_site() if isinstance(table, WeatherSheet) else by_hour(table) for table in sheets]
     _require_one_site(sheets)
     layouts, tables = [find_layout(table) for table in sheets], []

@@ -151,6 +151,7 @@ def _dwd(rows: list[Row], delimiter: str, source: str) -> WeatherSheet:
     elif found := re.search(r"(\d+)\D{1,2}(\d+)'N\D+(\d+)\D{1,2}(\d+)'O\D+(\d+) Meter", head):
         latitude, longitude = (int(found[i]) + int(found[i + 1]) / 60 for i in (1, 3))
         site = site_of(source, latitude, longitude, found[5])
+    sheet.notes.append(f"{source} is a typical year, which names no year. Its hours are dated 2019.")
     renamed = {"b": "bhi", "d": "dhi", "wg": "wind speed"}
     return published(sheet, renamed, site=site, utc_offset=60, standard_time=True, typical=True, ends=True)
 

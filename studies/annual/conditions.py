@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
@@ -96,7 +97,12 @@ def _taken(value: Hourly, name: str, unit: str) -> pd.Series | np.ndarray:
 
     paths = value if isinstance(value, list | tuple) and len(value) else [value]
     if all(isinstance(path, str | os.PathLike) for path in paths):
-        return read_series(paths, unit=unit)
+        try:
+            return read_series(paths, unit=unit)
+        except SpecificationError as error:
+            if re.search(r"\w=", str(error)):
+                error.args = (f"{error} Give the option to read_series(unit={unit!r}), and its result as {name}.",)
+            raise
     if name == "weather" and isinstance(value, pd.DataFrame) and "T_ambient" in value:
         value = value["T_ambient"]
     if isinstance(value, Real):

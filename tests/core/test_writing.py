@@ -15,6 +15,7 @@ from stodola.cases import case
 from stodola.core import writing
 from stodola.flowsheet import SpecificationError, save_plant
 from stodola.reports import write_report, write_tables
+from stodola.reports.files import Target
 from stodola.studies import StudyResult
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX's modes and limits")
@@ -24,6 +25,7 @@ WRITERS = {
     "a.csv": lambda path: write_tables(TABLE, path),
     "a.xlsx": lambda path: write_tables(StudyResult("s", {"a": 1.0}, {"t": TABLE, "u": TABLE}), path),
     "a.html": lambda path: write_report(StudyResult("s", {"a": 1.0}, {}), path),
+    "a.svg": lambda path: Target(path, ".svg").write(bytes(999)),
     "a.toml": lambda path: save_plant(case("krosno"), path, overwrite=True),
 }
 

@@ -17,6 +17,7 @@ from stodola.core.wording import Interface, worded_for
 from stodola.flowsheet import Flowsheet, SpecificationError
 from stodola.properties import read_table
 from stodola.studies import read_series, reconcile
+from stodola.studies.annual.conditions import gather
 from stodola.units import Sink, Source, Valve
 
 HOURS = pd.date_range("2023-01-10", periods=48, freq="h")
@@ -142,9 +143,11 @@ def test_a_column_of_any_name_that_explains_repeated_times(saved, labels):
 
 def test_labels_that_are_no_places(saved):
     rows = [(t, "CET", "peak" if 8 <= t.hour < 20 else "base", "final" if t.day == 10 else "draft", 5) for t in HOURS]
-    series = read_series(saved("time,time zone,tariff,status,load of the area", rows))
+    series = read_series(saved("time,time zone,tariff zone,status,load of the area", rows))
     assert (
-        len(series) == 48 and "'status' is 'draft', 'final' in turn" in notes(series) and "tariff" not in notes(series)
+        len(series) == 48
+        and "'status' is 'draft', 'final' in turn" in notes(series)
+        and "turns under 'tariff zone'" in notes(series)
     )
 
 
@@ -153,6 +156,12 @@ def test_no_option_is_offered_that_would_mix_series(saved):
     two_files = [saved("time,load", [(t, value) for t in HOURS], f"{value}.csv") for value in (1, 2)]
     for paths in (twelve_hours, two_files):
         assert "several series" in (message := refusal(paths)) and advice(message) == []
+
+
+def test_a_year_says_where_an_option_goes(saved):
+    path = saved("time,a,b", [(t, 1, 2) for t in HOURS])
+    with pytest.raises(SpecificationError, match=r"column='b'. Give the option to read_series\(unit='kW'\)"):
+        gather({"load": path})
 
 
 def test_advice_on_columns_and_units(saved):
