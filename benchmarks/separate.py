@@ -1,10 +1,12 @@
 """Thermodynamics on CoolProp alone, in plant units: to lay out plants, and to check what stodola returns."""
 
-from functools import cache
+from functools import cache, cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from CoolProp import CoolProp
+from scipy.interpolate import make_interp_spline
 
 _KEYS = {"p": CoolProp.iP, "T": CoolProp.iT, "h": CoolProp.iHmass, "s": CoolProp.iSmass, "x": CoolProp.iQ}
 _TO_SI = {"p": (1e5, 0), "T": (1, 273.15), "h": (1e3, 0), "s": (1e3, 0), "x": (1, 0)}
@@ -45,36 +47,59 @@ def compressed(inlet: State, p: float, eta: float) -> State:
 
 
 class Profile:
-    """A counterflow exchanger without pressure drops. Positions run from the cold end, 0, to the hot end, 1."""
+    """A counterflow exchanger. Positions run from the cold end, 0, to the hot end, 1, and pressures fall with them."""
 
     def __init__(self, hot_in: State, hot_out: State, cold_in: State, cold_out: State) -> None:
         self.sides = (hot_out, hot_in), (cold_in, cold_out)
-        inner = [
-            (state(a.fluid, p=a.p, x=x).h - a.h) / (b.h - a.h)
-            for a, b in self.sides
-            if boils(a.fluid, a.p)
-            for x in (0, 1)
-        ]
+        inner = [z for a, b in self.sides if boils(a.fluid, max(a.p, b.p)) for z in _phase_changes(a, b)]
         self.zones = np.array([0, *sorted(z for z in inner if 1e-6 < z < 1 - 1e-6), 1])
         self.at_zones = self.differences(self.zones)
 
     def differences(self, positions: np.ndarray) -> np.ndarray:
-        hot, cold = ([state(a.fluid, p=a.p, h=a.h + z * (b.h - a.h)).T for z in positions] for a, b in self.sides)
+        hot, cold = (
+            [state(a.fluid, p=a.p + z * (b.p - a.p), h=a.h + z * (b.h - a.h)).T for z in positions]
+            for a, b in self.sides
+        )
         return np.subtract(hot, cold)
 
+    @cached_property
+    def _fine(self) -> tuple[np.ndarray, np.ndarray]:
+        """4,000 steps in each zone, finest at its ends, on a spline whose knots double until it is within 2e-4 K."""
+        positions, differences, steps = [], [], np.linspace(0, 1, 4001)
+        for (start, end), ends in zip(pairwise(self.zones), pairwise(self.at_zones), strict=True):
+            knots, values, error = np.array([0.0, 1.0]), np.array(ends), np.inf
+            while len(knots) < 9 or (error > 2e-4 and len(knots) < 257):
+                middles, places = (knots[1:] + knots[:-1]) / 2, np.arange(1, len(knots))
+                found = self.differences(start + (end - start) * middles)
+                error = np.abs(make_interp_spline(knots, values, k=min(len(knots) - 1, 5))(middles) - found).max() / 16
+                knots, values = np.insert(knots, places, middles), np.insert(values, places, found)
+            shares = np.sin(np.pi / 2 * steps) ** 2
+            positions.append(start + (end - start) * shares)
+            differences.append(make_interp_spline(knots, values, k=5)(shares))
+        return np.concatenate(positions), np.concatenate(differences)
+
     def pinch(self) -> tuple[float, float]:
-        """The smallest difference, and where it is: from a grid, and a finer one around its lowest point."""
-        grid = np.union1d(self.zones, np.linspace(0, 1, 17))
-        lowest = int(self.differences(grid).argmin())
-        fine = np.union1d(
-            np.linspace(grid[max(lowest - 1, 0)], grid[min(lowest + 1, len(grid) - 1)], 17), grid[[lowest]]
-        )
-        differences = self.differences(fine)
-        return float(differences.min()), float(fine[differences.argmin()])
+        """The smallest difference, and where it is."""
+        positions, differences = self._fine
+        return float(differences.min()), float(positions[differences.argmin()])
 
     def conductance(self, heat: float) -> float:
-        a, b = self.at_zones[:-1], self.at_zones[1:]
-        return float(heat * np.sum(np.diff(self.zones) * np.log(a / b + 1e-12) / (a - b + 1e-12 * b)))
+        """Infinite where the streams touch or cross."""
+        positions, differences = self._fine
+        if differences.min() <= 0:
+            return np.inf
+        return float(heat * np.sum(np.diff(positions) / np.sqrt(differences[1:] * differences[:-1])))
+
+
+def _phase_changes(a: State, b: State) -> list[float]:
+    """Where a stream is saturated, on its way from one state to the other."""
+    positions = []
+    for x in (0, 1):
+        z = 0.5
+        for _ in range(1 if a.p == b.p else 8):
+            z = (state(a.fluid, p=a.p + min(max(z, 0), 1) * (b.p - a.p), x=x).h - a.h) / (b.h - a.h)
+        positions.append(z)
+    return positions
 
 
 def faults(plant: Any, solution: Any, design: Any = None) -> list[str]:
@@ -113,9 +138,8 @@ def faults(plant: Any, solution: Any, design: Any = None) -> list[str]:
             pinch, heat = profile.pinch()[0], solution[f"{name}.heat"]
             require(f"{name}.pinch", solution[f"{name}.pinch"], pinch, 0.05)
             require(f"{name} crossing", pinch, abs(pinch), 0.02)
-            subcritical = all(a.fluid == "Therminol 66" or boils(a.fluid, a.p) for a, _ in profile.sides)
-            if subcritical and pinch > 0.05:
-                require(f"{name}.UA", solution[f"{name}.UA"], profile.conductance(heat), 5e-3 * solution[f"{name}.UA"])
+            if pinch > 0.05:
+                require(f"{name}.UA", solution[f"{name}.UA"], profile.conductance(heat), 3e-3 * solution[f"{name}.UA"])
             if design:
                 loads = [solution[f"{name}.{port}.m"] / design[f"{name}.{port}.m"] for port in ("hot_in", "cold_in")]
                 shares = (0, 1) if type(unit).__name__ == "FeedWaterHeater" else (0.5, 0.5)

@@ -14,6 +14,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ from stodola.flowsheet import Design, Flowsheet  # noqa: E402
 from stodola.units import Heater, HeatExchanger, Sink, Source, TurbineStage  # noqa: E402
 
 SWEEPS = {"orc": ("oil_in.T", 310, 220, "turbine.power"), "steam": ("live.m", 8, 2.8, "hp.power")}
-SOLVE_ORC = "import reference_plants; print(reference_plants.orc().solve()['turbine.power'])"
+SOLVE_ORC = "import reference_plants; print(reference_plants.orc(sections=1).solve()['turbine.power'])"
 MILLION = """
 import resource, numpy as np, reference_plants
 design, values = reference_plants.orc().solve(), np.linspace(310, 220, 10**6)
@@ -70,7 +71,7 @@ def python(*arguments: Any, **environment: str) -> str:
 
 def against_tespy(name: str, peer_points: int) -> None:
     swept, first, last, output = SWEEPS[name]
-    values, design = np.linspace(first, last, 1000), getattr(reference_plants, name)().solve()
+    values, design = np.linspace(first, last, 1000), getattr(reference_plants, name)(sections=1).solve()
     with tempfile.TemporaryDirectory() as folder:
         step = getattr(peer, name)(Path(folder))
         step(first)
@@ -87,6 +88,19 @@ def against_tespy(name: str, peer_points: int) -> None:
     print(f"{name}: TESPy {1e3 * slow:.1f} ms a point, {(~solved).sum()} not converged; results agree within {gap:.0e}")
     print(f"  sweep        {1e6 * sweep:7.1f} µs a point  {slow / sweep:6.0f} times faster")
     print(f"  off_design   {1e6 * single:7.1f} µs a call   {slow / single:6.0f} times faster")
+
+
+def against_one_section(name: str) -> None:
+    """What the default exchangers cost, beside the one log mean for each phase that TESPy takes."""
+    swept, first, last, output = SWEEPS[name]
+    values = np.linspace(first, last, 1000)
+    designs = [getattr(reference_plants, name)(sections=sections).solve() for sections in ("auto", 1)]
+    for label, work in {
+        "sweep": lambda design: design.sweep({swept: values}, [output]),
+        "off_design": lambda design: [design.off_design({swept: value})[output] for value in values],
+    }.items():
+        default, one = in_turns(*(partial(work, design) for design in designs), repeats=15)
+        print(f"  {label:12} {1e3 * default:7.1f} µs with default exchangers, {default / one:.2f} times sections=1")
 
 
 def train(units: int) -> Flowsheet:
@@ -161,6 +175,7 @@ def first_runs() -> None:
 def main(quick: bool) -> None:
     for name in SWEEPS:
         against_tespy(name, 100 if quick else 1000)
+        against_one_section(name)
     ours, theirs = in_turns(lambda: python("-c", SOLVE_ORC), lambda: python(HERE / "peer.py"), repeats=7)
     print(f"whole process, ORC design: {ours:.2f} s against {theirs:.2f} s, {theirs / ours:.1f} times faster")
     scaling()

@@ -1,4 +1,4 @@
-"""The two plants that the tests and benchmarks compare with TESPy."""
+"""The two plants that the tests and benchmarks compare with TESPy, whose exchangers are those of `sections=1`."""
 
 from stodola.flowsheet import Design, Flowsheet
 from stodola.units import Condenser, Heater, HeatExchanger, Mixer, Pump, Sink, Source, Splitter, TurbineStage
@@ -10,14 +10,15 @@ def orc(
     p_low: float = 0.17,
     oil: tuple[float, float] = (310, 250),
     water: tuple[float, float] = (60, 80),
+    sections: int | str = "auto",
 ) -> Flowsheet:
     """A regenerative ORC between a thermal-oil supply and a district-heating network."""
     plant = Flowsheet("ORC")
     turbine = plant.add(TurbineStage("turbine", eta_s=0.85))
     pump = plant.add(Pump("pump", eta_s=0.75))
-    evaporator = plant.add(HeatExchanger("evaporator", ua_exponent=0))
-    regenerator = plant.add(HeatExchanger("regenerator", dt_cold_end=15, ua_exponent=0))
-    condenser = plant.add(Condenser("condenser", ua_exponent=0))
+    evaporator = plant.add(HeatExchanger("evaporator", ua_exponent=0, sections=sections))
+    regenerator = plant.add(HeatExchanger("regenerator", dt_cold_end=15, ua_exponent=0, sections=sections))
+    condenser = plant.add(Condenser("condenser", ua_exponent=0, sections=sections))
     oil_supply, oil_return = plant.add(Source("oil_supply")), plant.add(Sink("oil_return"))
     network_return, network_supply = plant.add(Source("network_return")), plant.add(Sink("network_supply"))
 
@@ -35,13 +36,19 @@ def orc(
     return plant
 
 
-def steam(p_live: float = 60.0, T_live: float = 510.0, p_bleed: float = 2.0, p_back: float = 0.68) -> Flowsheet:
+def steam(
+    p_live: float = 60.0,
+    T_live: float = 510.0,
+    p_bleed: float = 2.0,
+    p_back: float = 0.68,
+    sections: int | str = "auto",
+) -> Flowsheet:
     """A sliding-pressure back-pressure plant with one bleed to the feed-water tank."""
     plant = Flowsheet("Steam CHP")
     boiler = plant.add(Heater("boiler"))
     hp, lp = plant.add(TurbineStage("hp", eta_s=0.8)), plant.add(TurbineStage("lp", eta_s=0.82))
     extraction, tank = plant.add(Splitter("extraction", 2)), plant.add(Mixer("tank", 2))
-    condenser = plant.add(Condenser("condenser", ua_exponent=0))
+    condenser = plant.add(Condenser("condenser", ua_exponent=0, sections=sections))
     condensate_pump = plant.add(Pump("condensate_pump", eta_s=0.75))
     feed_pump = plant.add(Pump("feed_pump", eta_s=0.75))
     network_return, network_supply = plant.add(Source("network_return")), plant.add(Sink("network_supply"))

@@ -10,7 +10,7 @@ import numpy as np
 
 from .expressions import opcodes as op
 from .expressions.tape import Node, Tape, cone
-from .kernel import layout
+from .kernel import layout, sampling
 from .kernel.drive import kernel
 from .kernel.layout import Code, Work
 from .kernel.newton import VECTORS
@@ -61,6 +61,7 @@ class Program:
 
         self.sites = schedule.sites  # their nodes also keep the tables alive
         self.size = len(tape.groups)
+        self._most_carries = schedule.most_carries
         instructions = _indices(schedule.code, 5)
         equations = _indices([*self._equations, (0, len(self._links), len(self._entries))], 3)
         self.places = _in_order_of_use(instructions, blocks, tape)
@@ -126,8 +127,11 @@ class Program:
         for row, residual in enumerate(stage.residuals):
             self._equations.append((residual.slot, len(self._links), len(self._entries)))
             self._entries += [(slot, places[row, slot]) for slot in residual.reads & unknowns]
+            resume = self._spare
             for node in reversed(cone([residual], self._schedule.done)):
-                if node.op != op.TRIAL:
+                if node.op != op.TRIAL and node.slot <= resume:
+                    if node.op in op.SAMPLED:  # its derivatives are in its carries, so its loop is passed over
+                        resume = node.args[1].slot
                     a, b = (
                         self._spare if arg is None or arg.op == op.TRIAL or unknowns.isdisjoint(arg.reads) else arg.slot
                         for arg in (*node.args, None)[:2]
@@ -154,6 +158,8 @@ class Program:
                 np.zeros((layout.HISTORY_SIZE, self.size)),
                 np.zeros((2, len(self.code.blocks))),
                 np.zeros(layout.REPORT_SIZE),
+                np.zeros((sampling.MOST_SAMPLES, sampling.GRADIENT + self._most_carries)),
+                np.zeros((sampling.MOST_PANELS + 1, sampling.PANEL_SIZE)),
             )
         work.report[layout.TANGENTS] = 0
         work.sites.fill(0)

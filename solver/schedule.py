@@ -18,6 +18,8 @@ class Schedule:
         self.code: list[tuple[int, int, int, int, int]] = []
         self.sites: list[Node] = []  # the look-ups, numbered as the kernel numbers them
         self.done: set[int] = set()
+        self.most_carries = 0
+        self._probes: dict[int, int] = {}
         self._site_numbers: dict[int, int] = {}
         self._loop_starts: dict[int, int] = {}
         self._guards = _guards(tape, roots)
@@ -37,7 +39,8 @@ class Schedule:
         for guards, members in groupby(nodes, key=lambda node: self._guards[node.slot][depth : depth + 1]):
             run = list(members)
             if not guards:
-                self.code += map(self._instruction, run)
+                for node in run:
+                    self.code.append(self._instruction(node))
                 noted.update(node.slot for node in run)
                 continue
             (skip, condition), at = guards[0], len(self.code)
@@ -56,11 +59,18 @@ class Schedule:
             return code, slot, slot, slot, 0
         if code == op.TRIAL:
             self._loop_starts[slot] = len(self.code) + 1
+        if code == op.PROBE:
+            self._probes[node.data], self.most_carries = len(self.code), max(self.most_carries, len(args))
+            return code, slot, slot, slot, len(args)
         if len(args) > 2:
             return code, slot, args[0].slot, args[1].slot, args[2].slot
         extra = 0
         if code == op.ROOT:
             extra = self._loop_starts[args[1].slot]
+        elif code in op.SAMPLED:
+            extra = self._probes[node.data]
+            last_carry = extra + self.code[extra][4]
+            self.code[last_carry] = (*self.code[last_carry][:4], len(self.code))
         elif code in op.LOOKUPS:
             extra = self._site_numbers.setdefault(slot, len(self.sites))
             if extra == len(self.sites):

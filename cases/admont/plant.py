@@ -74,7 +74,7 @@ def expansion_and_return(p_condensing: float) -> Flowsheet:
     group = Flowsheet("Expansion and return")
     turbine, regenerator = (
         group.add(TurbineStage("turbine", eta_s=ETA_TURBINE)),
-        group.add(HeatExchanger("regenerator", sections=4)),
+        group.add(HeatExchanger("regenerator")),
     )
     condenser, pump = group.add(Condenser("condenser")), group.add(Pump("pump", eta_s=ETA_PUMP))
     group.connect(turbine.outlet, regenerator.hot_in, "exhaust", p=Design(p_condensing))
@@ -136,6 +136,11 @@ def with_second_cycle(plant: Flowsheet) -> None:
     plant.set({"oil_return.T": None, "desuperheated.T": Design(138.2), "hp_regenerator.dt_cold_end": 0.3})
 
 
+def _with_narrower_range(plant: Flowsheet) -> None:
+    """At 40 % of a smaller design load, the flue gas would reach the economiser colder than the water."""
+    plant.load_curve = LoadCurve("heat", free=["oil_supply.m"], minimum=0.45)
+
+
 @dataclass(frozen=True)
 class Variant:
     """A change to `base`: first to its units and streams, then to its specifications."""
@@ -178,6 +183,7 @@ VARIANTS = {
             "live.T": None,
             "live.superheat": 4,
         },
+        _with_narrower_range,
     ),
 }
 

@@ -26,7 +26,7 @@ def build(variant: str = "base") -> Flowsheet:
     turbine = plant.add(TurbineStage("turbine", eta_s=0.9))
     heater, cooler = plant.add(Heater("heater", dp=_friction(7))), plant.add(Cooler("cooler", dp=_friction(0.15)))
     low, high = (
-        plant.add(HeatExchanger(name, dt_cold_end=5, dp_hot=_friction(hot), dp_cold=_friction(cold), sections=6))
+        plant.add(HeatExchanger(name, dt_cold_end=5, dp_hot=_friction(hot), dp_cold=_friction(cold)))
         for name, hot, cold in (("low_recuperator", 1.79, 0.89), ("high_recuperator", 1.01, 0.51))
     )
     split, join = plant.add(Splitter("split", 2)), plant.add(Mixer("join", 2))

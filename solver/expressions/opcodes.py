@@ -12,8 +12,12 @@ TRIAL, ROOT = 17, 18
 # A number from 0 to 1 that differs from one cold start to the next.
 DRAW = 19
 
+# A loop that samples a function; see `interval.py`.
+PROBE, CARRY = 20, 21
+LOWEST, RECIPROCAL = SAMPLED = 22, 23
+
 # Only the scheduler writes these. They give no value.
-SKIP_UNLESS, SKIP_IF, STORE, STORE_ANY, CHECK = STATEMENTS = tuple(range(20, 25))
+SKIP_UNLESS, SKIP_IF, STORE, STORE_ANY, CHECK = STATEMENTS = tuple(range(24, 29))
 
 # These are never executed.
-CONSTANT, SYMBOL = LEAVES = 25, 26
+CONSTANT, SYMBOL = LEAVES = 29, 30

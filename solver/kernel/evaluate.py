@@ -25,6 +25,7 @@ from .layout import (
     Work,
 )
 from .lookup import curve, surface
+from .sampling import advance, begin
 
 NO_DRAW = index(0)
 VALUES_ONLY, WITH_PARTIALS = index(0), index(1)
@@ -81,7 +82,7 @@ def run(code: Code, work: Work, start: int, end: int, attempt: int, partials_too
     large plant goes through.
     """
     instructions, values, partials = code.instructions, work.values, work.partials
-    flags, rounds, loops = 0, 0, 0
+    flags, rounds, loops, sampling = 0, 0, 0, False
     following = start
     while following < end:
         k = np.uint32(following)
@@ -112,7 +113,9 @@ def run(code: Code, work: Work, start: int, end: int, attempt: int, partials_too
             else:
                 found = surface(table, a, b, operation == op.SURFACE_INVERSE, index(sites[c, 0]), index(sites[c, 1]))
             value, by_a, by_b, covered, sites[c, 0], sites[c, 1] = found
-            if not work.report[TANGENTS]:
+            if sampling:  # a site has room for one tangent only, so samples stay on the tables
+                pass
+            elif not work.report[TANGENTS]:
                 flags |= 0 if covered else OFF_TABLE
             elif tangents[c, IN_USE]:
                 tangents[c, STATE] = COVERED if covered else UNCOVERED
@@ -121,6 +124,18 @@ def run(code: Code, work: Work, start: int, end: int, attempt: int, partials_too
             else:
                 tangents[c, STATE] = COVERED if covered else UNCOVERED
                 tangents[c, SLOPES], tangents[c, SLOPES + 1] = by_a, by_b
+        elif operation in op.SAMPLED:
+            sampling = not advance(code, work, index(k), partials_too)
+            if sampling:
+                following = index(c) + index(instructions[c, 4]) + 1
+            continue
+        elif operation == op.CARRY:
+            value, by_a, by_b = b, 1.0, 0.0
+            if c:
+                following = index(c)
+        elif operation == op.PROBE:
+            begin(work)
+            value, by_a, by_b = 0.0, 0.0, 0.0
         elif operation == op.TRIAL:
             # The chain rule never passes through a trial value, so its partials hold the bracket.
             value, by_a, by_b, rounds = min(max(a, b), values[c]), b, values[c], 0

@@ -35,6 +35,8 @@ class Work(NamedTuple):
     history: np.ndarray  # the symbols at the points solved last, in the rows below
     orientation: np.ndarray  # by block: the sign of its Jacobian's determinant, in the rows below
     report: np.ndarray  # with the places below
+    samples: np.ndarray  # of the function that is being sampled; see `sampling.py`
+    panels: np.ndarray
 
 
 # Columns of Code.blocks. Instructions: guesses from GUESSES, residuals from BODY, what follows from TAIL to END.

@@ -100,7 +100,9 @@ def test_2_any_size_matches_the_effectiveness_formula(log_flow, log_UA):
 
 def test_2_equal_end_differences_and_a_starved_condenser():
     equal = alone(
-        HeatExchanger("hx", dt_hot_end=10, dt_cold_end=10), hot_in=water(m=1, p=3, T=90), cold_in=water(p=3, T=40)
+        HeatExchanger("hx", dt_hot_end=10, dt_cold_end=10, sections=1),
+        hot_in=water(m=1, p=3, T=90),
+        cold_in=water(p=3, T=40),
     ).solve()
     assert equal["hx.UA"] == pytest.approx(equal["hx.heat"] / 10)
     design = alone(Condenser("c", ttd=5), hot_in=water(m=1, x=1), cold_in=water(m=20, p=30, T=40)).solve()
@@ -354,10 +356,10 @@ def evaporator(fluid, p, T_hot, **options):
 
 
 def test_a_conductance_that_needs_more_sections_warns_with_its_error():
-    rough, fine = evaporator("R245fa", 25, 175), evaporator("R245fa", 25, 175, sections=8)
-    assert rough["hx.UA"] / fine["hx.UA"] == pytest.approx(0.9, abs=0.01)
-    assert "UA is off by some -9 %" in rough.warnings[0]
-    assert fine.warnings == evaporator("R245fa", 8, 150).warnings == []
+    rough, fine = evaporator("R245fa", 25, 175, sections=1), evaporator("R245fa", 25, 175)
+    assert rough["hx.UA"] / fine["hx.UA"] == pytest.approx(0.89, abs=0.005)
+    assert "UA is off by some -11 %" in rough.warnings[0]
+    assert fine.warnings == evaporator("R245fa", 8, 150, sections=1).warnings == []
 
 
 def heater(bleed, **given):
@@ -432,7 +434,7 @@ def test_equal_inlet_temperatures_give_no_duty():
 def test_a_limit_of_the_plant_is_named():
     with pytest.raises(InfeasibleError, match="past its surroundings"):
         alone(Pipe("pipe", loss=30), inlet=water(m=1, p=3, T=20)).solve()
-    design = orc("R245fa", 36, 2.5, oil=(200, 150), water=(15, 25)).solve()
+    design = orc("R245fa", 36, 2.5, oil=(200, 150), water=(15, 25), sections=1).solve()
     with pytest.raises(StodolaError, match="critical"):
         design.off_design({"oil_in.m": 43})
     pump = alone(Pump("pump", eta_s=0.8, dp=10), inlet={"fluid": "Methane", "m": 1, "p": 50, "T": 20})

@@ -16,7 +16,7 @@ EXPECTED = json.loads((Path(__file__).parents[1] / "data" / "tespy_results.json"
 
 @pytest.mark.parametrize("expected", EXPECTED, ids=lambda expected: expected["plant"])
 def test_matches_tespy_in_any_order(expected):
-    design = getattr(reference_plants, expected["plant"])().solve()
+    design = getattr(reference_plants, expected["plant"])(sections=1).solve()
     assert {name: design[name] for name in expected["design"]} == pytest.approx(expected["design"], rel=2e-5)
     for point in random.Random(0).sample(expected["off_design"], len(expected["off_design"])):
         part = design.off_design(point["set"])
@@ -71,7 +71,7 @@ def conductance(hot, cold, heat):
 @pytest.mark.parametrize("arguments", ORCS, ids=lambda arguments: arguments[0])
 def test_other_orcs_keep_their_size_off_design(arguments):
     fluid = arguments[0]
-    design = reference_plants.orc(*arguments).solve()
+    design = reference_plants.orc(*arguments, sections=1).solve()
 
     def size(solution):
         def side(medium, cold, hot):

@@ -16,9 +16,9 @@ def bounds(name, variable):
 
 
 def choices(name, option):
-    if isinstance(option.choices, range):
-        return [f"{name} takes {option.choices[0]} to {option.choices[-1]}"]
-    return [f"{name} may be {choice!r}" for choice in option.choices]
+    counts = [choice for choice in option.choices if type(choice) is int]
+    words = [f"{name} may be {choice!r}" for choice in option.choices if type(choice) is not int]
+    return [f"{name} takes {counts[0]} to {counts[-1]}", *words] if counts else words
 
 
 def role(declaration):

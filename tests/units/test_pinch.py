@@ -18,11 +18,12 @@ PAIRS = {
 
 
 @pytest.mark.parametrize("pair", PAIRS)
-def test_the_pinch_is_the_smallest_difference_anywhere(pair, count=60):
+@pytest.mark.parametrize(("sections", "tolerance"), [("auto", 1e-7), (1, 0.01)])
+def test_the_pinch_is_the_smallest_difference_anywhere(pair, sections, tolerance, count=40):
     hot, cold, pressures, inlets, steepest = PAIRS[pair]
     hot, cold, rng, share = fluid(hot), fluid(cold), np.random.default_rng(0), np.linspace(0, 1, 2001)
     plant = alone(
-        HeatExchanger("x", allow_crossing=True),
+        HeatExchanger("x", allow_crossing=True, sections=sections),
         hot_in={"fluid": hot, "m": 1, "p": 5},
         cold_in={"fluid": cold, "p": 1},
     )
@@ -43,5 +44,5 @@ def test_the_pinch_is_the_smallest_difference_anywhere(pair, count=60):
         differences = hot.T_ph(5, h_hot) - cold.T_ph(p, h_cold)
         inside += 0 < differences.argmin() < len(share) - 1
         missed = np.abs(np.diff(differences)).max()  # by the scan, at a kink such as the dew point
-        assert differences.min() - missed <= design["x.pinch"] <= differences.min() + 0.01
+        assert differences.min() - missed <= design["x.pinch"] <= differences.min() + tolerance
     assert inside or not cold.saturation_range

@@ -127,7 +127,7 @@ def test_feed_water_heater(drain):
 
 def test_condensers_in_series_share_the_rise():
     plant = Flowsheet()
-    lower, upper = (plant.add(Condenser(name, ttd=4, ua_exponent=0)) for name in ("lower", "upper"))
+    lower, upper = (plant.add(Condenser(name, ttd=4, ua_exponent=0, sections=1)) for name in ("lower", "upper"))
     for condenser in (lower, upper):
         plant.connect(plant.add(Source(f"{condenser.name} bleed")).outlet, condenser.hot_in, **water(m=3, x=1))
         plant.connect(condenser.hot_out, plant.add(Sink(f"{condenser.name} drain")).inlet)
@@ -209,14 +209,14 @@ def test_pipe_down_to_a_trickle_against_integration(inlet):
         assert (part["outlet.T"] - 15) / (design["inlet.T"] - 15) > -1e-9
 
 
-def test_a_supercritical_exchanger_asks_for_sections():
+def test_a_supercritical_exchanger_needs_more_than_one_section():
     streams = {
         "hot_in": {"fluid": "CO2", "m": 1, "p": 90, "T": 110},
         "hot_out": {"T": 25},
         "cold_in": water(p=3, T=15),
         "cold_out": {"T": 55},
     }
-    assert "sections=8" in alone(HeatExchanger("hx"), **streams).solve().warnings[0]
+    assert "Leave out sections=1" in alone(HeatExchanger("hx", sections=1), **streams).solve().warnings[0]
     design = alone(HeatExchanger("hx", sections=8), **streams).solve()
     hot, cold = (
         np.linspace(design[a], design[b], 200) for a, b in (("hot_out.h", "hot_in.h"), ("cold_in.h", "cold_out.h"))
@@ -309,7 +309,7 @@ def test_furnace_radiates(kind, fuel):
 def test_flue_gas_zones(zone, gas_share):
     cold = {"fluid": "Air", "m": 8, "p": 1, "T": 20} if zone is AirPreheater else water(m=30, p=100, T=150)
     design = alone(
-        zone("zone"),
+        zone("zone", sections=1),
         hot_in={"fluid": Gas(mole=FLUE), "m": 10, "p": 1, "T": 600},
         hot_out={"T": Design(400)},
         cold_in=cold,
@@ -517,13 +517,14 @@ def test_a_compressor_tells_of_mist():
 @pytest.mark.parametrize("size", ["UA", "UA_design"])
 def test_a_rough_exchanger_says_so_however_its_size_is_given(size):
     plant = alone(
-        HeatExchanger("boiler", **{size: 80}),
+        HeatExchanger("boiler", sections=1, **{size: 80}),
         hot_in={"fluid": "Nitrogen", "m": 10, "p": 1.02, "T": 300},
         cold_in={"fluid": "Cyclopentane", "p": 30, "T": 40},
         cold_out={"superheat": 5},
     )
-    assert "Give it sections=8" in plant.solve().warnings[0]
+    assert "Leave out sections=1" in plant.solve().warnings[0]
     assert not plant.variant({"boiler.sections": 8}).solve().warnings
+    assert not plant.variant({"boiler.sections": "auto"}).solve().warnings
 
 
 def test_a_change_in_the_wrong_place_is_refused():

@@ -17,7 +17,7 @@ from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, clip
 from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet, Port
-from ..parts.quantities import Design, Option, Parameter, Variable
+from ..parts.quantities import Design, Parameter, Variable
 from ..parts.roles import Role
 from ..parts.stream import dryness
 from ..parts.unit import Equations, Guesses
@@ -136,7 +136,6 @@ class FlueGasCondenser(HeatExchanger):
     hot_in, hot_out = Inlet(takes=Gas), Outlet(own_composition=True)
     condensate = Outlet(side="condensate", makes=sampled(HelmholtzFluid("Water", "Water")))
     T_gas = Variable("temperature at which the gas and its condensate leave", "°C")
-    sections = Option("parts into which each zone is divided", 4, range(1, 51))
 
     @cached_property
     def _cooled(self) -> End:

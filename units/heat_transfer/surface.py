@@ -15,6 +15,7 @@ from ..parts.quantities import Option, Parameter, Sized, Spec, Variable
 from ..parts.relations import flows_at_all
 from ..parts.unit import Equations, Guesses, Unit
 from .counterflow import TOUCHING, Counterflow, End, Side, approach_for, closest_for
+from .sections import Sectioned
 
 _SIZE = ("UA", "UA_design", "ua_exponent", "hot_resistance", "_approach")
 _ROUGH = 0.08  # of UA
@@ -38,7 +39,7 @@ class Surface(Unit):
     hot_resistance = Parameter("the hot side's share of the resistance at design", low=0, high=1, default=0.5)
     _approach = Variable("a measure of the pinch that stays regular at zero", "K")
 
-    sections = Option("parts into which each zone is divided, for a strongly varying heat capacity", 1, range(1, 51))
+    sections = Option("log means in each zone, in place of the integral along it", "auto", ("auto", *range(1, 51)))
     allow_crossing = Option("only match the two duties: no size, and a warning where temperatures cross", False)
 
     def sides(self) -> tuple[Side, Side]:
@@ -50,7 +51,7 @@ class Surface(Unit):
 
     @cached_property
     def profile(self) -> Counterflow:
-        return Counterflow(*self.sides(), self.sections)
+        return Counterflow(*self.sides()) if self.sections == "auto" else Sectioned(*self.sides(), self.sections)
 
     def variables(self) -> Mapping[str, Variable]:
         variables = super().variables()
@@ -93,7 +94,8 @@ class Surface(Unit):
                 hot=profile.hot.hot.T,
                 cold=profile.cold.cold.T,
             )
-        if not self.allow_crossing:
+        sectioned = self.sections != "auto" and not self.allow_crossing
+        if sectioned:
             yield from self._well_divided()
         labels = [point.label for point in profile.landmarks]
         way_out = (
@@ -105,11 +107,7 @@ class Surface(Unit):
         def crossing(pinch: float, **differences: float) -> str:
             worst, label = min(zip(differences.values(), labels, strict=True), key=lambda pair: round(pair[0], 6))
             if pinch < worst - 0.05 or worst >= 0:
-                finer = (
-                    f" If it is sized, give it sections={self._finer} as well."
-                    if worst >= 0 and not self.allow_crossing
-                    else ""
-                )
+                finer = " If it is sized, leave out its sections as well." if worst >= 0 and sectioned else ""
                 return f"the temperatures cross by {-pinch:.3g} K inside a zone. {way_out}{finer}"
             return f"the temperatures cross by {-pinch:.3g} K {label}. {way_out}"
 
@@ -130,20 +128,18 @@ class Surface(Unit):
             message = "the streams touch, which takes an infinite surface. Give it a larger temperature difference."
             yield Check(profile.closest / TOUCHING >= 0.5, message)
 
-    @property
-    def _finer(self) -> int:
-        return min(8 * int(self.sections), 50)
-
     def _well_divided(self) -> Checks:
         """The measure is costly, so it is taken at design. Off-design, a sized surface gets a quick test alone."""
-        profile = self.profile
+        profile, way_out = self.profile, f"Leave out {setting('sections', self.sections)}."
         if not (self._bound.off_design and self.given("UA_design")):
+            true = Counterflow(profile.hot, profile.cold)
+            mean = true.mean_difference(approach_for(maximum(true.pinch, TOUCHING)))
+            excess = mean / profile.mean_difference(self._approach) - 1
             yield Check(
-                (abs(profile.roughness) <= _ROUGH) | (profile.pinch <= 0.01),
-                f"its heat capacities vary so much that UA is off by some {{percent:+.0f}} %. "
-                f"Give it sections={self._finer}.",
+                (abs(excess) <= _ROUGH) | (profile.pinch <= 0.01),
+                f"its heat capacities vary so much that UA is off by some {{percent:+.0f}} %. {way_out}",
                 error=None,
-                percent=100 * profile.roughness,
+                percent=100 * excess,
             )
             return
         for stream in (profile.hot, profile.cold):
@@ -152,7 +148,7 @@ class Surface(Unit):
                 subcritical = stream.cold.p <= stream.fluid.saturation_range[1]
                 yield Check(
                     subcritical | (stream.cold.h >= critical) | (stream.hot.h <= critical),
-                    "a supercritical stream passes its peak of heat capacity, so UA is rough. Give it sections=8.",
+                    f"a supercritical stream passes its peak of heat capacity, so UA is rough. {way_out}",
                     error=None,
                 )
 

@@ -136,6 +136,8 @@ def chosen(choices: Any, value: Any, name: str) -> Any:
     for choice in choices:
         if str(value).strip().lower() == str(choice).lower():
             return choice
-    if isinstance(choices, range):
-        raise SpecificationError(f"{name} is {value!r}. Give a whole number from {choices[0]} to {choices[-1]}.")
-    raise SpecificationError(f"{name} is {value!r}. Give {' or '.join(map(literal, choices))}.")
+    counts = [choice for choice in choices if type(choice) is int]
+    is_range = len(counts) > 1 and counts == list(range(counts[0], counts[-1] + 1))
+    words = [f"a whole number from {counts[0]} to {counts[-1]}"] if is_range else []
+    words += [literal(choice) for choice in choices if not (is_range and type(choice) is int)]
+    raise SpecificationError(f"{name} is {value!r}. Give {' or '.join(words)}.")
