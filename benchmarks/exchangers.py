@@ -56,6 +56,8 @@ def _ends(rng: random.Random, critical: bool) -> list[State] | None:
         if not all(eos(name).Tmin() + 10 < T + 273.15 < eos(name).Tmax() - 10 for name, _, *Ts in streams for T in Ts):
             return None
         (hot, p_hot, hot_out, hot_in), (cold, p_cold, cold_in, cold_out) = streams
+        if cold_in + 273.15 < eos(hot).Tmin() + 1:  # off-design, the hot side might freeze
+            return None
         ends = [
             state(hot, p=p_hot, T=hot_in),
             state(hot, p=p_hot * (1 - drops[0]), T=hot_out),
