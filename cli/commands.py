@@ -110,7 +110,15 @@ def sweep(arguments: Namespace) -> int:
 
 def year(arguments: Namespace) -> int:
     plant, options = reading.plant(arguments), _given(arguments, YEAR_OPTIONS)
-    result = studies.year(plant, **reading.series(arguments), free=arguments.free or None, **options)
+    result = studies.year(
+        plant,
+        **reading.series(arguments),
+        free=arguments.free or None,
+        vary=reading.bounds(arguments.vary, "--vary"),
+        subject_to=reading.bounds(arguments.subject_to, "--subject-to"),
+        outputs=arguments.output,
+        **options,
+    )
     if arguments.json:
         show_json({"summary": result.summary, "warnings": list(result.warnings), "notes": list(result.notes)})
     else:

@@ -10,7 +10,7 @@ from typing import Any
 
 # The hourly series of `year`: for each, its flag, its unit and what it holds.
 SERIES = {
-    "load": ("--load", "kW", "the heat demand; else synthetic"),
+    "load": ("--load", "kW", "the heat demand, or CONSUMER=FILE for each of several; else synthetic"),
     "prices": ("--prices", "/MWh", "the price of electricity; else synthetic"),
     "weather": ("--weather", "°C", "the outdoor temperature; else synthetic"),
     "T_supply": ("--supply-temperature", "°C", "the network's supply; else from the weather"),
@@ -31,6 +31,9 @@ YEAR_OPTIONS: dict[str, tuple[Any, str]] = {
     "premium": ("PRICE", "added to the price of each MWh of electricity"),
     "boilers": (("series", "parallel"), "how the peak boilers stand to the plant"),
     "network": (("fixed",), "keep the network at the plant's design temperatures"),
+    "start_cost": ("MONEY", "of each start of the plant"),
+    "minimum_up_time": ("HOURS", "that the plant runs once it has started"),
+    "minimum_down_time": ("HOURS", "that it stands once it has stopped"),
     "horizon": ("HOURS", "how far the optimal dispatch looks ahead"),
     "gap": ("SHARE", "within which it must be optimal"),
     "time_limit": ("SECONDS", "that it may take"),
@@ -55,7 +58,7 @@ READING_OPTIONS: dict[str, tuple[Any, str]] = {
 }
 
 
-def _require_first(parser: ArgumentParser, namespace: Namespace, flag: str | None, series: str | None = None) -> None:
+def _require_first(parser: ArgumentParser, namespace: Namespace, flag: str | None, series: Any = None) -> None:
     """argparse would keep the last of two values, in silence."""
     seen = vars(namespace).setdefault("seen", set())
     if (flag, series) in seen:
@@ -73,16 +76,23 @@ class _Once(Action):
 
 class _Files(Action):
     def __call__(self, parser: ArgumentParser, namespace: Namespace, values: Any, flag: str | None = None) -> None:
-        # The shells of Windows leave wildcards to the program.
-        paths = [path for typed in values for path in (not os.path.exists(typed) and sorted(glob(typed))) or [typed]]
-        setattr(namespace, self.dest, [*(getattr(namespace, self.dest) or ()), *paths])
-        namespace.last_series = self.dest
+        """Files go to `series`, under the flag's keyword and the NAME= that stands before them, if any."""
+        series = self.dest, ""
+        for typed in values:
+            name, equals, rest = typed.partition("=")
+            if equals and self.dest in ("load", "inputs") and not (os.path.exists(typed) or glob(typed)):
+                series, typed = (self.dest, name.strip()), rest.strip()
+            elif series == ("inputs", ""):
+                parser.error(f"--input {typed} is not NAME=VALUE. Write it as --input air.T=weather.")
+            # The shells of Windows leave wildcards to the program.
+            paths = (not os.path.exists(typed) and sorted(glob(typed))) or [typed]
+            namespace.series = {**namespace.series, series: [*namespace.series.get(series, ()), *paths]}
+        namespace.last_series = series
 
 
 def _note_reading(namespace: Namespace, option: str, value: Any) -> None:
     """A reading option is for the files named before it, or for all if it comes first."""
-    for series in [namespace.last_series] if namespace.last_series else SERIES:
-        namespace.reading = {**namespace.reading, (series, option): value}
+    namespace.reading = {**namespace.reading, (namespace.last_series, option): value}
 
 
 class _Reading(Action):
@@ -96,7 +106,7 @@ class _Where(Action):
         column, equals, label = (part.strip() for part in values.partition("="))
         if not (column and equals and label):
             parser.error(f"--where {values} is not COLUMN=LABEL. Write it as --where PriceArea=DK1.")
-        chosen = namespace.reading.get((namespace.last_series or next(iter(SERIES)), "where"), {})
+        chosen = namespace.reading.get((namespace.last_series, "where"), namespace.reading.get((None, "where"), {}))
         _note_reading(namespace, "where", {**chosen, column: [*chosen.get(column, ()), label]})
 
 
@@ -158,6 +168,11 @@ def _solving(command: Callable[[str, str, str], ArgumentParser]) -> None:
     _plant(year)
     for series, (flag, _, holds) in SERIES.items():
         year.add_argument(flag, dest=series, nargs="+", action=_Files, metavar="FILE", help=holds)
+    follows = "an input in each hour: weather, points as -10:4,25:18 over the weather, a value or files"
+    year.add_argument("--input", dest="inputs", nargs="+", action=_Files, metavar="NAME=VALUE", help=follows)
+    _repeated(year, "--vary", "NAME=LOW:HIGH", "an input that the plant chooses in each hour")
+    _repeated(year, "--subject-to", "NAME=LOW:HIGH", "a limit on a result in each hour")
+    _repeated(year, "--output", "NAME", "a result to add to the hourly table")
     _options(year, YEAR_OPTIONS)
     _repeated(year, "--free", "NAME", "an input that follows the load, in place of those of the load curve")
     _outputs(year)
@@ -167,7 +182,7 @@ def _solving(command: Callable[[str, str, str], ArgumentParser]) -> None:
         "--where", action=_Where, metavar="COLUMN=LABEL", help="the rows of one area or station; may be repeated"
     )
     reading.add_argument("--day-first", action=_ReadingSwitch, help="whether 03/04 is the third of April")
-    year.set_defaults(last_series=None, reading={})
+    year.set_defaults(last_series=None, series={}, reading={})
 
 
 def _analysing(command: Callable[[str, str, str], ArgumentParser]) -> None:

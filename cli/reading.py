@@ -14,7 +14,8 @@ import numpy as np
 from ..cases.registry import CASES, case, case_name
 from ..core.measures import NUMBER, to_plant_units
 from ..flowsheet import Design, Flowsheet, Held, Solution, SpecificationError, list_variants, load_plant, load_solution
-from ..flowsheet.accounts.views import SolutionView
+from ..flowsheet.accounts.views import PlantView, SolutionView
+from ..flowsheet.building.operating import WEATHER
 from ..flowsheet.files.plant_reading import FREE, HELD
 from ..flowsheet.files.stored_solution import holds_off_design, holds_solution
 from .parser import SERIES
@@ -107,30 +108,54 @@ def solution(arguments: Namespace) -> Solution:
 
 
 def series(arguments: Namespace) -> dict[str, Any]:
-    from ..studies import read_series
-
-    found = {}
-    for name, (flag, unit, _) in SERIES.items():
-        if paths := getattr(arguments, name):
-            options = {option: value for (whose, option), value in arguments.reading.items() if whose == name}
-            try:
-                if (
-                    len(paths) == 1
-                    and re.fullmatch(rf"(?>{NUMBER}) ?(?:[a-zA-Z°][\w/]*)?", paths[0])
-                    and not os.path.exists(paths[0])
-                ):
-                    if options:
-                        raise SpecificationError(f"{flag} {paths[0]} is one value, so it takes no option for reading.")
-                    found[name] = to_plant_units(paths[0], (unit if name != "prices" else ""), flag)
-                else:
-                    found[name] = read_series(paths, unit=unit, **options)
-            except SpecificationError as error:
-                if re.search(r" --\w", str(error)) and arguments.last_series != name:
-                    error.args = (f"{error} Put the option right after the files of {flag}.",)
-                raise
+    """The hourly series, by the keywords of `year`."""
+    found: dict[str, Any] = {}
+    if len({bool(name) for keyword, name in arguments.series if keyword == "load"}) > 1:
+        raise SpecificationError("One --load names its consumer, and one does not. Write each as --load town=FILE.")
+    for (keyword, name), paths in arguments.series.items():
+        if keyword == "inputs":
+            layout = PlantView(plant(arguments)).layout
+            flag, unit = f"--input {name}", layout.variables[layout.resolve(name)].unit
+        else:
+            flag, unit = f"{SERIES[keyword][0]} {name}".strip(), SERIES[keyword][1]
+        options = {
+            option: value
+            for whose in ([(keyword, name)] if keyword == "inputs" and _is_value(paths) else [None, (keyword, name)])
+            for (series, option), value in arguments.reading.items()
+            if series == whose
+        }
+        try:
+            values = _one_series(paths, flag, unit, options)
+        except SpecificationError as error:
+            if re.search(r" --\w", str(error)) and arguments.last_series != (keyword, name):
+                error.args = (f"{error} Put the option right after the files of {flag}.",)
+            raise
+        found[keyword] = {**found.get(keyword, {}), name: values} if name else values
     if arguments.reading and not found:
         raise SpecificationError("An option for reading is given, but no file. Name one, as in --load heat.csv.")
     return found
+
+
+def _is_value(typed: list[str]) -> bool:
+    """One number, the word "weather" or "none", or points over the weather; and no file."""
+    number = rf"(?>{NUMBER}) ?(?:[a-zA-Z°%][\w/]*)?"
+    pattern = rf"{number}|{WEATHER}|none|{number}:{number}(?:, ?{number}:{number})*"
+    return len(typed) == 1 and bool(re.fullmatch(pattern, typed[0])) and not os.path.exists(typed[0])
+
+
+def _one_series(typed: list[str], flag: str, unit: str, options: Mapping[str, Any]) -> Any:
+    from ..studies import read_series
+
+    is_input = flag.startswith("--input")
+    if not _is_value(typed) or (not is_input and (":" in typed[0] or typed[0].isalpha())):
+        return read_series(typed, unit=unit, **options)
+    if options:
+        raise SpecificationError(f"{flag} {typed[0]} is one value, so it takes no option for reading.")
+    if ":" in typed[0]:
+        return [tuple(point.strip().split(":")) for point in typed[0].split(",")]
+    if typed[0] in (WEATHER, "none"):
+        return WEATHER if typed[0] == WEATHER else None
+    return to_plant_units(typed[0], "" if unit == SERIES["prices"][1] else unit, flag)
 
 
 def steps(typed: Iterable[str], design: Solution) -> dict[str, Any]:

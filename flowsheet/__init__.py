@@ -4,6 +4,7 @@ from ..core.errors import ConvergenceError, InfeasibleError, PropertyRangeError,
 from ..units.parts.curve import Curve
 from ..units.parts.quantities import Design, Held
 from .building.load_curve import LoadCurve
+from .building.operating import Operating
 from .files.plant_reading import list_variants, load_plant
 from .files.plant_writing import save_plant
 from .files.stored_solution import load_solution, save_solution
@@ -17,6 +18,7 @@ __all__ = [
     "Held",
     "InfeasibleError",
     "LoadCurve",
+    "Operating",
     "Optimum",
     "PropertyRangeError",
     "Solution",

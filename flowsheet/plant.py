@@ -39,7 +39,7 @@ class Flowsheet(Blueprint):
         other = Flowsheet(name or self.name)
         other.include(self)
         other.load_curve, other._figures, other._last_layout = self.load_curve, dict(self._figures), self._last_layout
-        other.positions = dict(self.positions)
+        other.positions, other.operating = dict(self.positions), self.operating
         other.set(specifications or {})
         return other
 

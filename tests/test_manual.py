@@ -73,7 +73,7 @@ def test_the_manuals_commands_run(page, command, tmp_path, monkeypatch):
         arguments = build().parse_args(words)
         if arguments.command == "study":
             assert {change.partition("=")[0] for change in arguments.set} <= set(study_inputs(arguments.name))
-        elif not getattr(arguments, "load", None):
+        elif arguments.command != "year" or not (("load", "") in arguments.series or arguments.plant.endswith(".toml")):
             status, _, err = command(*words)
             assert status == 0, err
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,6 +12,9 @@ import numpy as np
 
 from ...core.errors import ConvergenceError, InfeasibleError, SpecificationError
 from ...flowsheet import Flowsheet, Solution
+from ...studies.annual.leeway import Leeway
+from ...studies.annual.operation import FIGURES, Operation, Setting, Solved
+from ...studies.annual.ways import best_way, figures_of
 from ...studies.arguments import checked, design_of
 from ...studies.heat_following import freed_by_heat, freed_by_temperatures, minimum_load_of, network_of
 from ...studies.result import StudyResult
@@ -27,7 +30,6 @@ if TYPE_CHECKING:
 ALL_COGENERATED, ALL_COGENERATED_CONDENSING, LEAST_SAVING = 0.75, 0.8, 0.1
 
 _SCANNED, _PRECISION = 10, 5e-4  # shares tried before the best is refined, and to how much
-_FIGURES = ["power_gross", "power_net", "fuel"]
 RATING = Option("the gross power paid for: the most it can give, or at design", "highest", ("highest", "design"))
 
 
@@ -73,10 +75,10 @@ def size_cogeneration(
 
 @dataclass(frozen=True, eq=False)
 class _Running:
-    """One size. `ways` holds gross power, net power and fuel for each way to run and each period, all in kW."""
+    """One size, with the ways in which it can run in each period."""
 
     heat: np.ndarray
-    ways: np.ndarray
+    ways: list[Solved]
     rated_power: float
     rated: Mapping[str, float]
     design: Solution
@@ -173,12 +175,14 @@ class Cogeneration:
         ratio = design["power_to_heat_gross"]
         bonus = prices.cogeneration_premium * (saving >= LEAST_SAVING)
 
-        gross, net, fuel = running.ways.transpose(2, 0, 1)
-        margins = (prices.power + prices.net_premium) * net - prices.fuel * fuel + prices.peak_heat * running.heat
-        margins += bonus * np.minimum(gross, ratio * running.heat)
-        on = margins.max(axis=0) > 0
-        gross, net, fuel = running.ways[margins.argmax(axis=0), np.arange(on.size)].T * on
-        heat = running.heat * on
+        def margin(kW: Mapping[str, np.ndarray]) -> np.ndarray:
+            sales = (prices.power + prices.net_premium) * kW["power_net"] + prices.peak_heat * running.heat
+            premium = bonus * np.minimum(kW["power_gross"], ratio * running.heat)
+            return np.asarray(sales + premium - prices.fuel * kW["fuel"])
+
+        way = best_way([margin(solved.figures) for solved in running.ways], running.ways, 0)
+        gross, net, fuel = map(np.nan_to_num, figures_of(running.ways, way).values())
+        heat = running.heat * (way >= 0)
 
         threshold = ALL_COGENERATED_CONDENSING if self._condensing else ALL_COGENERATED
         whole = (gross + heat) @ MWh >= threshold * (fuel @ MWh)
@@ -220,40 +224,36 @@ class Cogeneration:
         if (curve := plant.load_curve) is None:
             raise SpecificationError(f"{plant.name} has no load_curve. Set one, to say which input follows the heat.")
         rated, size = design.summary, share * self.peak
-        if not all(rated.get(name, 0) > 0 for name in ("heat", *_FIGURES)):
+        if not all(rated.get(name, 0) > 0 for name in ("heat", *FIGURES)):
             raise SpecificationError(f"{plant.name} must take fuel, and give both heat and power.")
         scale, heat = size / rated["heat"], _mean_up_to(size, self.load, self.spread)
-        used, inputs = (heat > 0) & (self.hours > 0), {"heat": heat / scale}
-        free = freed_by_heat(plant, curve)
+        used, unscaled = (heat > 0) & (self.hours > 0), heat / scale
+        inputs, free = {}, freed_by_heat(plant, curve)
         if self.water:  # in series: the plant heats all the water as far as it can, and the peak boiler finishes
             (hot, cold), (supply, back) = self.water, network_of(design, "Leave T_supply and T_return out.")
-            inputs |= {f"{supply}.T": cold + (hot - cold) * heat / np.where(used, self.load, 1), f"{back}.T": cold}
+            inputs = {f"{supply}.T": cold + (hot - cold) * heat / np.where(used, self.load, 1), f"{back}.T": cold}
             free += freed_by_temperatures(plant, (supply, back))
-
-        def solved(rows: np.ndarray, changes: Mapping[str, np.ndarray], *also_free: str) -> np.ndarray:
-            columns = {name: values[rows] for name, values in {**inputs, **changes}.items()}
-            table = design.sweep(columns, _FIGURES, free=[*free, *also_free])
-            if not table["converged"].all():
-                row = int(table["converged"].argmin())
-                reason = table["reason"].iloc[row]
-                raise InfeasibleError(f"the plant has no solution in period {np.flatnonzero(rows)[row]}. {reason}")
-            return np.array([table[name].to_numpy() for name in _FIGURES]).T
+        operation = Operation(design, Leeway("heat", free), inputs, heat.size, "period {}".format)
 
         # Below its lowest load, a plant condenses the rest of its steam if it can. Otherwise it runs part of the time.
         lowest = minimum_load_of(design, curve) * rated["heat"]
-        ways = np.zeros((2 if self._condensing else 1, heat.size, 3))
-        led, low = ways[0], used & (inputs["heat"] < lowest)
-        led[used] = solved(used, {"heat": np.maximum(inputs["heat"], lowest)})
+        led = operation.required(Setting({"heat": np.maximum(unscaled, lowest)}), used)
         if self._condensing:
-            ways[1, used] = solved(used, {"fuel": np.maximum(led[:, 2], rated["fuel"])}, self._condensing)
-            if low.any():
-                led[low] = solved(low, {"fuel": led[:, 2]}, self._condensing)
+            fuel, low = led.figures["fuel"], used & (unscaled < lowest)
+            least, full = (
+                operation.required(Setting({"heat": unscaled, "fuel": fired}, (self._condensing,)), periods)
+                for fired, periods in ((fuel, low), (np.maximum(fuel, rated["fuel"]), used))
+            )
+            ways = [self._scaled(led, scale, ~low), self._scaled(least, scale), self._scaled(full, scale)]
         else:
-            led[low] *= inputs["heat"][low, None] / lowest
-        ways *= scale
-        ways[..., 1] -= self._own_use * ways[..., 0]
-        rated_power = max(scale * rated["power_gross"], ways[..., 0].max() * (self._rating == "highest"))
-        return _Running(heat * used, ways, float(rated_power), rated, design)
+            ways = [self._scaled(led, scale * np.minimum(unscaled / (lowest or 1e-300), 1))]
+        highest = np.nanmax([way.figures["power_gross"] for way in ways]) if self._rating == "highest" else 0
+        return _Running(heat * used, ways, float(max(scale * rated["power_gross"], highest)), rated, design)
+
+    def _scaled(self, way: Solved, scale: float | np.ndarray, periods: np.ndarray | bool = True) -> Solved:
+        figures = {name: np.where(periods, scale * way.figures[name], np.nan) for name in FIGURES}
+        figures["power_net"] -= self._own_use * figures["power_gross"]
+        return replace(way, figures=figures, holds=way.holds & periods)
 
 
 def _mean_up_to(limit: float, load: np.ndarray, spread: np.ndarray) -> np.ndarray:

@@ -18,10 +18,13 @@ from ...flowsheet import Design, Solution
 from ...reports import sizing_map
 from ...studies import Grant, Premium, StudyResult, appraise
 from ...studies.annual.accounts import Tariff
-from ...studies.annual.conditions import availability_of, gather
-from ...studies.annual.operation import Operation
+from ...studies.annual.availability import availability_of
+from ...studies.annual.conditions import gather
+from ...studies.annual.leeway import heat_leeway
+from ...studies.annual.network import network_for
 from ...studies.annual.running import Run
 from ...studies.annual.simulation import AVAILABILITY, BOILER_EFFICIENCY, store_of
+from ...studies.annual.site import site_of
 from ...units import Parameter
 from ..entries import Study
 from ..ledger import Difference, Figure
@@ -131,9 +134,10 @@ def compute(given: Mapping[str, Any]) -> StudyResult:
     rows, warnings = [], ["The load, the weather and the prices are synthetic, because the paper's are not published."]
     with progress(len(POWERS) * len(STORES), "years") as advance:
         for power, design in designs():
-            operation = Operation(design, conditions)
+            leeway = heat_leeway(design, "heat", minimum_load=krosno.MINIMUM_LOAD)
+            site = site_of(design, conditions, available, network_for(design), leeway)
             for volume in STORES:
-                run = Run(operation, conditions, store_of(conditions, volume), tariff, available, krosno.MINIMUM_LOAD)
+                run = Run(site, store_of(conditions, volume), tariff)
                 hourly, cost = run.by_rule(), investment(power, volume, given["exchange_rate"])
                 if unsolved := (hourly["reason"] != "").sum():
                     warnings.append(f"With {power} kW and {volume} m³, {unsolved} hours have no solution at some load.")

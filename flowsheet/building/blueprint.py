@@ -18,6 +18,7 @@ from ...units.parts.unit import checked_name
 from .connection import Connection, Endpoint
 from .load_curve import LoadCurve
 from .names import SUMMARY, unknown_owner
+from .operating import Operating
 
 U = TypeVar("U", bound=Unit)
 
@@ -30,6 +31,7 @@ class Blueprint:
     def __init__(self, name: str = "Plant") -> None:
         self.name = checked_name(name, "plant")
         self.load_curve: LoadCurve | None = None
+        self.operating = Operating()
         self.positions: dict[str, tuple[float, float]] = {}
         """Units that the diagram keeps in place: a column from the left, and a row from the top."""
         self._units: dict[str, Unit] = {}

@@ -139,8 +139,13 @@ def sweep(
     workers: int,
     executor: Executor | None,
     labels: Mapping[str, np.ndarray] | None = None,
+    *,
+    second_solutions: bool = True,
 ) -> pd.DataFrame:
-    """`shared` is what all the points have in common. `labels` name a point in a warning, in place of its inputs."""
+    """`shared` is what all the points have in common. `labels` name a point in a warning, in place of its inputs.
+
+    The search for `second_solutions` only adds a warning, so a caller that reads none can spare it.
+    """
     import pandas as pd
 
     if not isinstance(inputs, Mapping | pd.DataFrame) or not len(names := list(inputs)):
@@ -206,7 +211,7 @@ def sweep(
             warned.merge(warnings, start)
             advance(len(results))
 
-    for row in _telling_rows(table[: len(names)].T, converged) if problem.free else ():
+    for row in _telling_rows(table[: len(names)].T, converged) if problem.free and second_solutions else ():
         target, found = (
             np.array([*table[: len(names), row], *held.values()]),
             dict(zip(problem.free, freed[row], strict=True)),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,19 +24,36 @@ _MOST_HOURS = 31 * 24  # a longer stretch is drawn by days
 def duration_chart(year: Year) -> Figure:
     """The hours by falling demand, with what covers it, and the net power's own duration curve."""
     hourly = _hourly(year)
-    ranked = hourly.sort_values("demand", ascending=False, kind="stable")
-    step = np.arange(len(ranked)) * min(_MOST_STEPS, len(ranked)) // len(ranked)
-    means = ranked[[*_SUPPLY, "store_charge"]].groupby(step).mean()
     figure, axes = new_chart(size=(9, 4.4))
-    _supply(axes, np.append(np.flatnonzero(np.diff(step, prepend=-1)), len(ranked)), means)
-    hours = np.arange(len(ranked)) + 0.5
-    axes.plot(hours, ranked["demand"], color=INK, linewidth=1.3, label="Demand")
-    if hourly["power_net"].any():
-        axes.plot(hours, -np.sort(-hourly["power_net"].to_numpy()), color=POWER, label="Net power, sorted on its own")
-    axes.set(xlabel="Hours", ylabel="Heat and power, kW", xlim=(0, len(ranked)))
+    hours, (label, power) = np.arange(len(hourly)) + 0.5, _power(hourly)
+    power = -np.sort(-power.to_numpy())
+    if "demand" in hourly:
+        _ranked_supply(axes, hourly)
+        if power.any():
+            axes.plot(hours, power, color=POWER, label=f"{label}, sorted on its own")
+    else:
+        axes.fill_between(hours, power, color=POWER, alpha=0.65, linewidth=0, label=label)
+        axes.axhline(year.design["power_net"], color=INK, linewidth=1, linestyle="--", label="At design")
+        axes.set_ylim(bottom=min(power[-1], 0))
+        axes.yaxis.set_major_formatter("{x:z,.10g}")
+    axes.set(xlabel="Hours", ylabel="Heat and power, kW" if "demand" in hourly else "Power, kW", xlim=(0, len(hourly)))
     axes.xaxis.set_major_formatter("{x:,.10g}")
     legend(figure, 6)
     return figure
+
+
+def _power(hourly: pd.DataFrame) -> tuple[str, pd.Series]:
+    """A plant that only takes power, as a heat pump does, has it drawn upwards."""
+    power = hourly["power_net"]
+    return ("Power bought", -power) if power.max() <= 0 > power.min() else ("Net power", power)
+
+
+def _ranked_supply(axes: Axes, hourly: pd.DataFrame) -> None:
+    ranked = hourly.sort_values("demand", ascending=False, kind="stable")
+    step = np.arange(len(ranked)) * min(_MOST_STEPS, len(ranked)) // len(ranked)
+    means = ranked[[*_SUPPLY, "store_charge"]].groupby(step).mean()
+    _supply(axes, np.append(np.flatnonzero(np.diff(step, prepend=-1)), len(ranked)), means)
+    axes.plot(np.arange(len(ranked)) + 0.5, ranked["demand"], color=INK, linewidth=1.3, label="Demand")
 
 
 def dispatch_chart(year: Year, *, start: Any = None, end: Any = None) -> Figure:
@@ -54,22 +72,29 @@ def dispatch_chart(year: Year, *, start: Any = None, end: Any = None) -> Figure:
             f"Give dates from '{whole.index[0]:%Y-%m-%d}' to '{whole.index[-1]:%Y-%m-%d}'."
         )
     daily = len(hourly) > _MOST_HOURS
-    table = hourly.select_dtypes("number")
+    label, power = _power(whole)
+    table = hourly.select_dtypes("number").assign(power_net=power)
     table = table.resample("D").mean() if daily else table
     edges = np.append(date2num(table.index), date2num(hourly.index[-1] + pd.Timedelta(hours=1)))
-    lower = {
-        "power_net": ("Net power, kW", POWER),
-        "price": ("Price per MWh", PURPLE),
-        "store_level": ("Store, kWh", TEAL),
-    }
-    lower = {name: look for name, look in lower.items() if name == "power_net" or whole[name].nunique() > 1}
+    looks = {"power_net": (f"{label}, kW", POWER), "price": ("Price per MWh", PURPLE)}
+    heats = "demand" in whole
+    looks |= {"store_level": ("Store, kWh", TEAL)} if heats else {"T_outdoor": ("Outdoors, °C", AMBER)}
+    looks = {name: look for name, look in looks.items() if name == "power_net" or whole[name].nunique() > 1}
+    count = heats + len(looks)
     figure, panels = new_chart(
-        1 + len(lower), size=(9, 3.4 + 1.3 * len(lower)), sharex=True, height_ratios=[2.4, *[1] * len(lower)]
+        count, size=(9, 2.1 + 1.3 * count), sharex=True, height_ratios=[2.4, *[1] * (count - 1)], squeeze=False
     )
-    _supply(panels[0], edges, table)
-    panels[0].stairs(table["demand"], edges, baseline=None, color=INK, linewidth=0.9, label="Demand")
-    panels[0].set(ylabel="Heat, kW", xlim=edges[[0, -1]])
-    for axes, (name, (label, colour)) in zip(panels[1:], lower.items(), strict=True):
+    panels = panels[:, 0]
+    panels[0].set_xlim(edges[[0, -1]])
+    if heats:
+        _supply(panels[0], edges, table)
+        panels[0].stairs(table["demand"], edges, baseline=None, color=INK, linewidth=0.9, label="Demand")
+        panels[0].set_ylabel("Heat, kW")
+        for name, style in zip(_consumers(table), cycle(("--", ":", "-."))):
+            demand, look = table[f"{name}.demand"], {"color": INK, "linewidth": 0.8, "linestyle": style}
+            panels[0].stairs(demand, edges, baseline=None, label=f"Demand of {name}", **look)
+        legend(figure, 4 if _consumers(table) else 6)
+    for axes, (name, (label, colour)) in zip(panels[-len(looks) :], looks.items(), strict=True):
         axes.stairs(table[name], edges, fill=True, color=colour, alpha=0.7)
         axes.set_ylabel(label)
         axes.yaxis.set_major_formatter("{x:z,.10g}")
@@ -80,8 +105,11 @@ def dispatch_chart(year: Year, *, start: Any = None, end: Any = None) -> Figure:
     period = f"{hourly.index[0]:%Y-%m-%d} to {hourly.index[-1]:%Y-%m-%d}"
     panels[-1].set_xlabel(f"{period}, {'daily means' if daily else 'hour by hour'}")
     figure.align_ylabels()
-    legend(figure, 6)
     return figure
+
+
+def _consumers(table: pd.DataFrame) -> list[str]:
+    return [name.removesuffix(".demand") for name in table if name.endswith(".demand")]
 
 
 def _supply(axes: Axes, edges: np.ndarray, table: pd.DataFrame) -> None:
@@ -104,10 +132,10 @@ def _hourly(year: Year) -> pd.DataFrame:
 
 
 def busiest_week(year: Year) -> tuple[pd.Timestamp, pd.Timestamp] | None:
-    """The first and the last hour of the week in which the plant's heat changes most; None if all hours are drawn."""
-    heat = year.hourly["heat"]
-    if len(heat) <= _MOST_HOURS:
+    """The first and the last hour of the week in which the plant's output changes most; None if all are drawn."""
+    output = year.hourly.filter(["heat", "power_net"])
+    if len(output) <= _MOST_HOURS:
         return None
-    changes = heat.diff().abs().rolling(_WEEK).sum().to_numpy()[_WEEK:]
+    changes = output.diff().abs().sum(axis=1).rolling(_WEEK).sum().to_numpy()[_WEEK:]
     first = int(np.argmax(changes)) // 24 * 24
-    return heat.index[first], heat.index[first + _WEEK - 1]
+    return output.index[first], output.index[first + _WEEK - 1]

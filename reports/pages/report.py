@@ -149,7 +149,9 @@ def _of_year(year: Year, title: str | None) -> Page:
     page = Page(title or year.title, f"{len(hours):,} hours, {hours[0]:%Y-%m-%d} to {hours[-1]:%Y-%m-%d}")
     notes = [
         *year.notes,
-        "Heat, power and fuel are the plant's own, without the boilers. Cost is that of both, less the revenue.",
+        "Heat, power and fuel are the plant's own, without the boilers. Cost is that of both, less the revenue."
+        if "demand" in year.hourly
+        else "Cost is that of running the plant, less the revenue.",
         "Money is in the currency of the prices, which are for each MWh.",
     ]
     page.add("Key figures", key_figures(year.summary), messages(notes, "notes"))

@@ -16,6 +16,7 @@ from ...core.measures import convert, is_quantity, to_plant_units
 from ...datafiles.hourly.clock import HOUR, Clock, clock_of, lag
 from ...datafiles.hourly.column import currency
 from ...datafiles.hourly.series import read_series
+from ...flowsheet.building.operating import of_weather
 from ..arguments import checked
 from . import synthetic
 
@@ -31,7 +32,10 @@ _WHOLE_YEARS = (8760, 8784)
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """What the plant meets in each hour. `inputs` are further quantities of its flowsheet, by name."""
+    """What the plant meets in each hour. `inputs` are further quantities of its flowsheet, by name.
+
+    `demand` is the network's, and `other_loads` are those of further consumers, by name.
+    """
 
     time: pd.DatetimeIndex
     demand: np.ndarray
@@ -44,6 +48,11 @@ class Conditions:
     warnings: Sequence[str] = ()
     curve_notes: Sequence[str] = ()  # on the heating curve, which not every plant follows
     currency: str | None = None  # of the prices, where they state it
+    other_loads: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def total_demand(self) -> np.ndarray:
+        return sum(self.other_loads.values(), self.demand)
 
 
 def gather(
@@ -52,28 +61,46 @@ def gather(
     peak: Any = None,
     heating_curve: Sequence[Sequence[float]] | None = None,
     input_units: Mapping[str, str] | None = None,
+    other_loads: Mapping[str, Hourly] | None = None,
+    heat: bool = True,
 ) -> Conditions:
-    """`series` may hold load, prices, weather, T_supply, T_return and the names of `input_units`, in order of rank."""
-    units = {"load": "kW", "prices": _PRICE, **dict.fromkeys(_TEMPERATURES, "°C"), **(input_units or {})}
+    """`series` may hold load, prices, weather, T_supply, T_return and the names of `input_units`, in order of rank.
+
+    An input may follow the weather instead. Without `heat` there is no demand.
+    """
+    others = {f"{consumer} load": consumer for consumer in other_loads or ()}
+    loads = {"load": series.get("load"), **{name: (other_loads or {})[consumer] for name, consumer in others.items()}}
+    following = {
+        name: found
+        for name, unit in (input_units or {}).items()
+        if (found := of_weather(series.get(name), name, unit)) is not None
+    }
+    series = loads | {name: value for name, value in series.items() if name not in following}
+    units = (
+        dict.fromkeys(loads, "kW") | {"prices": _PRICE} | dict.fromkeys(_TEMPERATURES, "°C") | {**(input_units or {})}
+    )
     taken = {name: _taken(value, name, units[name]) for name, value in series.items() if value is not None}
     notes_of = (getattr(values, "attrs", {}).get("notes", ()) for values in taken.values())
     warnings = list(dict.fromkeys(note for notes in notes_of for note in notes))
     time, leader = _calendar(taken)
     on_one_clock = {name: _on_clock_of(leader, name, taken, warnings) for name in taken}
     given = {name: _aligned(values, name, time, leader, warnings) for name, values in on_one_clock.items()}
-    for name, (low, high) in {"load": (0, np.inf), **_TEMPERATURES}.items():
+    for name, (low, high) in (dict.fromkeys(loads, (0, np.inf)) | _TEMPERATURES).items():
         if name in given:
-            valid = f"from {low} to {high} °C" if name != "load" else "of at least 0 kW"
+            valid = f"from {low} to {high} °C" if name not in loads else "of at least 0 kW"
             outside = (given[name] < low) | (given[name] > high)
             _refuse(outside, time, f"{name} is {given[name][outside.argmax()]:g}", f"Give values {valid}.")
-    if "load" in given and not given["load"].any():
+    for name in others.keys() - given.keys():
+        raise SpecificationError(f"The {name} is None. Only the network's can be synthetic, so give a series.")
+    if "load" in given and not any(given[name].any() for name in loads):
         raise SpecificationError("load is zero in every hour. Give the network's heat demand in kW.")
     if not 8736 <= len(time) <= 8808:
         warnings.append(f"The {leader} series has {len(time):,} hours, so the totals are not those of one year.")
 
     notes: list[str] = []
-    T_outdoor = _weather(given, time, notes)
-    demand = _demand(given, time, T_outdoor, peak, notes)
+    T_outdoor = _weather(given, time, notes if heat or following else [], needed=bool(following))
+    given |= {name: follow(T_outdoor) for name, follow in following.items()}
+    demand = _demand(given, time, T_outdoor, peak, notes) if heat else np.zeros(len(time))
     if "prices" not in given:
         notes.append(f"The prices are synthetic, with a mean of {synthetic.MEAN_PRICE:g} PLN/MWh.")
     curve_notes: list[str] = []
@@ -82,7 +109,10 @@ def gather(
     price = given["prices"] if "prices" in given else synthetic.prices(time)
     inputs = {name: given[name] for name in input_units or () if name in given}
     money = currency(getattr(taken.get("prices"), "attrs", {}).get("unit"))
-    return Conditions(time, demand, price, T_outdoor, T_supply, T_return, inputs, notes, warnings, curve_notes, money)
+    further = {consumer: given[name] for name, consumer in others.items()}
+    return Conditions(
+        time, demand, price, T_outdoor, T_supply, T_return, inputs, notes, warnings, curve_notes, money, further
+    )
 
 
 def _refuse(wrong: np.ndarray, time: pd.DatetimeIndex, fault: str, way_out: str) -> None:
@@ -235,13 +265,13 @@ def _aligned(values: Any, name: str, time: pd.DatetimeIndex, leader: str, warnin
     return matched
 
 
-def _weather(given: Mapping[str, np.ndarray], time: pd.DatetimeIndex, notes: list[str]) -> np.ndarray:
+def _weather(given: Mapping[str, np.ndarray], time: pd.DatetimeIndex, notes: list[str], needed: bool) -> np.ndarray:
     if "weather" in given:
         return given["weather"]
     if "load" not in given:
         notes.append("The weather is synthetic, like that of south-east Poland.")
         return synthetic.weather(time)
-    if {"T_supply", "T_return"} <= given.keys():
+    if {"T_supply", "T_return"} <= given.keys() and not needed:
         return np.full(len(time), np.nan)
     if len(time) < 8736 or np.ptp(given["load"]) == 0:  # its highest day need not be a cold one
         notes.append("The weather is synthetic, like that of south-east Poland, and does not follow the load.")
@@ -256,7 +286,7 @@ def _demand(
     if peak is not None:
         peak = checked(peak, "peak", "kW", positive=True)
     if "load" in given:
-        if peak is None:
+        if peak is None or not given["load"].any():
             return given["load"]
         notes.append(f"The load is scaled from a peak of {given['load'].max():,.0f} kW to one of {peak:,.0f} kW.")
         return np.asarray(given["load"] * (peak / given["load"].max()))
@@ -291,30 +321,3 @@ def _network(
         given.get("T_supply", np.interp(T_outdoor, outdoors, supply)),
         given.get("T_return", np.interp(T_outdoor, outdoors, back)),
     )
-
-
-def availability_of(conditions: Conditions, share: float | None, outages: Sequence[Sequence[Any]] | None) -> np.ndarray:
-    """Whether the plant may run in each hour. What `share` leaves is one overhaul, where the demand is lowest."""
-    import pandas as pd
-
-    time = conditions.time
-    available = np.ones(len(time), dtype=bool)
-    if share is not None and (length := round((1 - share) * len(time))):
-        total = np.concatenate([[0], np.cumsum(conditions.demand)])
-        start = int((total[length:] - total[:-length]).argmin())
-        available[start : start + length] = False
-    for outage in [outages] if isinstance(outages, str | Real) else () if outages is None else outages:
-        try:
-            first, end = (pd.Timestamp(str(moment)) for moment in outage)  # type: ignore[union-attr,unused-ignore]
-            within = (time >= first) & (time < end)
-        except (TypeError, ValueError):
-            raise SpecificationError(
-                f"outages holds {outage!r}. Give a list of (start, end), such as [('2019-07-01', '2019-07-15')]."
-            ) from None
-        if not within.any():
-            raise SpecificationError(
-                f"The outage from {first} to {end} covers none of the hours from {time[0]} to {time[-1]}. "
-                "Check its year, and that it starts before it ends."
-            )
-        available &= ~within
-    return available

@@ -1,156 +1,148 @@
-"""A sized plant on a heat network: its flowsheet's solution in any hour, at any heat."""
+"""A sized plant in the hours of a year: its flowsheet's solution in any of them, however it is run."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Literal
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...core.errors import InfeasibleError, SpecificationError, StodolaError
-from ...core.wording import argument, option, worded
-from ...flowsheet import Flowsheet, Solution
+from ...core.errors import InfeasibleError
+from ...flowsheet import Solution
 from ...flowsheet.accounts.views import SolutionView
 from ...flowsheet.solving.off_design import off_design_of
-from ..heat_following import freed_by_heat, freed_by_temperatures, network_of
-from .conditions import Conditions
+from ...flowsheet.solving.sweep import sweep
+from .leeway import Leeway
 
 FIGURES = ("power_gross", "power_net", "fuel")
 
-_FAR_ABOVE = 20.0  # K over the design's supply temperature
 _SAMPLE = 12  # points that are tried first, because a point without a solution costs a thousand with one
+_ON_THE_LIMIT = 1e-6  # relative
 
 
-def _keep_it_fixed() -> str:
-    return f"keep the design's temperatures with {option('network', 'fixed')}."
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """What is held, beside the hour's inputs: each a number, or one for each hour. And what it `frees` for that."""
+
+    held: Mapping[str, float | np.ndarray] = field(default_factory=dict)
+    frees: tuple[str, ...] = ()
+
+    def also(self, name: str, value: float | np.ndarray) -> Setting:
+        return replace(self, held={**self.held, name: value})
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """Each output in each hour. One that was asked for in vain has its `failure`, or the limit that is `broken`."""
+
+    figures: dict[str, np.ndarray]
+    failure: np.ndarray
+    broken: np.ndarray
+    holds: np.ndarray
+
+    @property
+    def reason(self) -> np.ndarray:
+        return np.where(self.failure != "", self.failure, self.broken)
 
 
 class Operation:
-    """Solves hours in sweeps, and each distinct point once."""
+    """Solves hours in sweeps, and each distinct point once. `inputs` are what each hour brings; `when` names one."""
 
     def __init__(
         self,
         design: Solution,
-        conditions: Conditions,
-        *,
-        network: Sequence[str] | Literal["fixed"] | None = None,
-        free: Iterable[str] | None = None,
+        leeway: Leeway,
+        inputs: Mapping[str, np.ndarray],
+        hours: int,
+        when: Callable[[int], str],
         outputs: Iterable[str] = (),
-        series: bool = True,
         workers: int = 1,
     ) -> None:
-        plant, summary = design.plant, design.summary
-        if not summary.get("heat", 0) > 0:
-            raise SpecificationError(
-                f"{plant.name} delivers no heat, so it cannot follow a heat load. Give it a HeatConsumer."
-            )
-        self.design, self.capacity, self._time, self._workers = design, summary["heat"], conditions.time, workers
-        self.outputs = list(dict.fromkeys([*(name for name in FIGURES if name in summary), *outputs]))
-        if free is None:
-            if plant.load_curve is None:
-                way_out = worded(
-                    "Set its load curve, as plant.load_curve = LoadCurve('heat', free=['live.m'], minimum=0.4)",
-                    file="Add a [load_curve] table",
-                )
-                raise SpecificationError(
-                    f"{plant.name} does not say which input follows the load. {way_out}, or give {argument('free')}."
-                )
-            free = freed_by_heat(plant, plant.load_curve)
-        self._free = list(free)
-        self._inputs = dict(conditions.inputs)
-        self._solved: dict[tuple[float, ...], tuple[list[float], str]] = {}
-        self.T_plant, self._T_design = np.full(len(conditions.time), np.nan), np.nan
-        if "heat" in self._inputs:
-            raise SpecificationError("The dispatch sets heat, so it cannot be among the inputs. Give it as load.")
-        self.notes: list[str] = []
-        if network is None:
-            network = network_of(
-                design, f"Name its streams in Python, as network=('supply', 'return'), or {_keep_it_fixed()}"
-            )
-            if design[f"{network[0]}.x"] > 0:
-                network = "fixed"
-                self.notes.append("The plant delivers steam, so it keeps the temperatures of its design.")
-        self.joined = network != "fixed"
-        if self.joined:
-            self._join(plant, network, conditions, series)
+        self.design, self.leeway, self.inputs, self.hours, self.when = design, leeway, inputs, hours, when
+        self._view, self._workers = SolutionView(design), workers
+        figures = [name for name in (*FIGURES, "heat") if name in design.summary]
+        self.outputs = list(dict.fromkeys([*figures, *filter(None, [leeway.heat]), *leeway.bounds, *outputs]))
+        self._solved: dict[tuple[str, ...], dict[tuple[float, ...], tuple[list[float], str]]] = {}
 
-    def _join(self, plant: Flowsheet, network: Sequence[str], conditions: Conditions, series: bool) -> None:
-        if isinstance(network, str) or len(network) != 2:
-            raise SpecificationError(f"network is {network!r}. Give the streams as ('supply', 'return'), or 'fixed'.")
-        supply, back = network
-        resolve = SolutionView(self.design).layout.resolve
-        for stream, keyword in ((supply, "T_supply"), (back, "T_return")):
-            if resolve(f"{stream}.T") in map(resolve, self._inputs):
-                raise SpecificationError(f"inputs holds a temperature of the network. Give it as {keyword}.")
-        rise = conditions.T_supply - conditions.T_return
-        if series:
-            # The boilers after it finish the heating, so it takes its design flow, or all the water if that is less.
-            whole_flow = rise * self.capacity / np.maximum(conditions.demand, self.capacity)
-            needed = np.maximum(np.ceil(10 * whole_flow) / 10, self.design[f"{supply}.T"] - self.design[f"{back}.T"])
-            rise = np.minimum(rise, needed)
-        self.T_plant, self._T_design = conditions.T_return + rise, self.design[f"{supply}.T"]
-        self._inputs |= {f"{supply}.T": self.T_plant, f"{back}.T": conditions.T_return}
-        self._free += freed_by_temperatures(plant, network)
-        try:
-            off_design_of(SolutionView(self.design).design, ("heat", *self._inputs), tuple(self._free))
-        except SpecificationError as error:
-            raise SpecificationError(
-                f"If the plant cannot follow the network's temperatures, {_keep_it_fixed()} {error}"
-            ) from None
+    def _columns(self, setting: Setting) -> dict[str, np.ndarray]:
+        held = {name: np.broadcast_to(setting.held[name], self.hours) for name in sorted(setting.held)}
+        return {**held, **self.inputs}
 
-    def at(self, heat: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """Each output in each hour, and the reason where there is no solution. With no heat, the plant stands."""
-        hours = np.flatnonzero(heat > 0)
-        points = np.column_stack([heat, *self._inputs.values()])[hours]
-        keys = list(map(tuple, points.round(8).tolist()))
-        new = {key: row for row, key in enumerate(keys) if key not in self._solved}
-        rows = np.array(list(new.values()), dtype=int)
-        if len(rows) and not self._solved:
-            sample = np.unique(rows[np.linspace(0, len(rows) - 1, _SAMPLE).astype(int)])
-            reasons = self._solve(points[sample], [keys[row] for row in sample])
-            if all(reasons) and len(sample) == _SAMPLE:
-                raise InfeasibleError(
-                    f"The plant has no solution in any of {_SAMPLE} hours across the year. Check the network's "
-                    f"temperatures and the minimum load. At {self._time[hours[sample[0]]]}: {reasons[0]}"
-                )
-            rows = np.setdiff1d(rows, sample)
+    def _free(self, setting: Setting) -> tuple[str, ...]:
+        resolve = self._view.layout.resolve
+        given, freed = set(map(resolve, [*setting.held, *self.inputs])), [*self.leeway.free, *setting.frees]
+        return tuple(name for name in dict.fromkeys(map(resolve, freed)) if name not in given)
+
+    def check(self, setting: Setting) -> None:
+        """Raise `SpecificationError` if the plant cannot be run by holding these quantities."""
+        off_design_of(self._view.design, tuple(self._columns(setting)), self._free(setting))
+
+    def required(self, setting: Setting, wanted: np.ndarray) -> Solved:
+        """As `at`, but an hour that does not hold raises."""
+        solved = self.at(setting, wanted, trial=True)
+        for hour in np.flatnonzero(wanted & ~solved.holds).tolist():
+            raise InfeasibleError(f"the plant has no solution in {self.when(hour)}. {solved.reason[hour]}")
+        return solved
+
+    def at(self, setting: Setting, wanted: np.ndarray, *, trial: bool = False) -> Solved:
+        """The `wanted` hours. If a first sample of them all fail, so do the rest of a `trial`; otherwise it raises."""
+        hours, columns = np.flatnonzero(wanted), self._columns(setting)
+        points = np.column_stack([*columns.values()] or [np.zeros(self.hours)])[hours]
+        keys, known = list(map(tuple, points.round(8).tolist())), self._solved.setdefault(tuple(columns), {})
+
+        def solve(rows: np.ndarray) -> list[str]:
+            table, reasons = self._sweep(setting, dict(zip(columns, points[rows].T, strict=False)))
+            known.update(zip((keys[row] for row in rows), zip(table, reasons, strict=True), strict=True))
+            return reasons
+
+        rows = np.array(list({key: row for row, key in enumerate(keys) if key not in known}.values()), dtype=int)
+        if len(rows) >= _SAMPLE and (trial or not any(self._solved.values())):
+            sample = rows[np.linspace(0, len(rows) - 1, _SAMPLE).astype(int)]
+            if trial:  # it may have a solution only at an extreme
+                sample = rows[np.r_[points[rows].argmin(0), points[rows].argmax(0), len(rows) // 2]]
+            sample, rows = np.unique(sample), np.setdiff1d(rows, sample)
+            if all(reasons := solve(sample)):
+                if not trial:
+                    raise InfeasibleError(
+                        f"The plant has no solution in any of {_SAMPLE} hours across the year. Check the network's "
+                        f"temperatures and the minimum load. At {self.when(hours[sample[0]])}: {reasons[0]}"
+                    )
+                known.update(dict.fromkeys((keys[row] for row in rows), known[keys[sample[0]]]))
+                rows = rows[:0]
         if len(rows):
-            self._solve(points[rows], [keys[row] for row in rows])
+            solve(rows)
 
-        table, why = np.full((len(heat), len(self.outputs)), np.nan), np.full(len(heat), "", dtype=object)
+        table, failure = np.full((self.hours, len(self.outputs)), np.nan), np.full(self.hours, "", dtype=object)
         if keys:
-            table[hours], why[hours] = zip(*map(self._solved.__getitem__, keys), strict=True)
-        results = dict(zip(self.outputs, table.T, strict=True))
-        return results | {name: np.where(heat > 0, results.get(name, 0.0), 0.0) for name in FIGURES}, why
+            table[hours], failure[hours] = zip(*map(known.__getitem__, keys), strict=True)
+        figures = dict.fromkeys(FIGURES, np.zeros(self.hours)) | dict(zip(self.outputs, table.T, strict=True))
+        broken = self._broken(figures)
+        return Solved(figures, failure, broken, wanted & (failure == "") & (broken == ""))
 
-    def _solve(self, points: np.ndarray, keys: Sequence[tuple[float, ...]]) -> list[str]:
-        columns = dict(zip(["heat", *self._inputs], points.T, strict=True))
-        table = self.design.sweep(columns, self.outputs, free=self._free, workers=self._workers)
-        reasons: list[str] = table["reason"].tolist()
-        self._solved.update(zip(keys, zip(table[self.outputs].to_numpy().tolist(), reasons, strict=True), strict=True))
-        return reasons
+    def _sweep(self, setting: Setting, columns: Mapping[str, np.ndarray]) -> tuple[list[list[float]], list[str]]:
+        if not columns:
+            return [[self.design[name] for name in self.outputs]], [""]
+        design = self._view.design
+        shared = self._view.departure.before(design, columns, self._free(setting))
+        table = sweep(design, columns, self.outputs, shared, self._workers, None, second_solutions=False)
+        return table[self.outputs].to_numpy().tolist(), table["reason"].tolist()
 
-    def warnings(self, heat: np.ndarray) -> list[str]:
-        """One for each unit, from the hours at the extremes of each input. The sweeps' own include mere trials."""
-        hours, columns = np.flatnonzero(heat > 0), {"heat": heat, **self._inputs}
+    def _broken(self, figures: Mapping[str, np.ndarray]) -> np.ndarray:
+        broken, leeway = np.full(self.hours, "", dtype=object), self.leeway
+        for name, (low, high) in (leeway.bounds | ({leeway.heat: leeway.span} if leeway.heat else {})).items():
+            slack = _ON_THE_LIMIT * max(abs(end) for end in (low, high, self.design[name], 1) if np.isfinite(end))
+            broken[figures[name] < low - slack] = f"{name} would be below its limit of {low:g}."
+            broken[figures[name] > high + slack] = f"{name} would be above its limit of {high:g}."
+        return broken
+
+    def warnings(self, runs: Iterable[tuple[Setting, np.ndarray]]) -> list[str]:
+        """One for each unit, from the hours at the extremes of each input, in each way in which the plant has run."""
         found = {message.partition(":")[0]: message for message in self.design.warnings}
-        extremes = {hours[pick(c[hours])] for c in columns.values() for pick in (np.argmin, np.argmax) if len(hours)}
-        for hour in sorted(extremes):
-            try:
-                messages = self.design.off_design({n: c[hour] for n, c in columns.items()}, free=self._free).warnings
-            except StodolaError as error:  # the sweep came to it from a neighbour
-                messages = [f"it was solved from a neighbouring hour, but not from the design point. {error}"]
-            for message in messages:
-                found.setdefault(message.partition(":")[0], f"At {self._time[hour]:%Y-%m-%d %H:%M}, {message}")
-        return [*self._too_hot(hours), *found.values()]
-
-    def _too_hot(self, running: np.ndarray) -> list[str]:
-        """The flowsheet may solve there, but it knows few of its equipment's limits."""
-        T = self.T_plant[running]
-        if not (far := self._T_design + _FAR_ABOVE < T).any():
-            return []
-        return [
-            f"In {far.sum():,} hours the plant heats the water more than {_FAR_ABOVE:g} K above its design's "
-            f"{self._T_design:.4g} °C, up to {T.max():.4g} °C. Check that it can. Give your network's temperatures, "
-            f"or {_keep_it_fixed()}"
-        ]
+        for setting, ran in runs:
+            hours, columns = np.flatnonzero(ran), self._columns(setting)
+            moving = [c for c in columns.values() if np.ptp(c[hours])] or list(columns.values())
+            for hour in sorted({hours[pick(c[hours])] for c in moving for pick in (np.argmin, np.argmax)}):
+                point = self.design.off_design({n: c[hour] for n, c in columns.items()}, free=self._free(setting))
+                for message in point.warnings:
+                    found.setdefault(message.partition(":")[0], f"At {self.when(hour)}, {message}")
+        return list(found.values())

@@ -10,20 +10,24 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from ...core.errors import SpecificationError
-from ...core.wording import flag, worded
+from ...core.wording import argument, flag, option, worded
 from ...flowsheet import Flowsheet, Solution
 from ...flowsheet.accounts.views import SolutionView
 from ...flowsheet.building.names import names_of
+from ...flowsheet.building.operating import overridden
 from ...properties import fluid
 from ...units.parts.quantities import chosen
 from ..arguments import checked, design_of
-from ..heat_following import minimum_load_of
 from ..result import Findings
-from .accounts import ENERGIES, UNITS, Tariff, totals
-from .conditions import Conditions, Hourly, availability_of, gather
-from .dispatch import SearchLimits, Store
-from .operation import Operation
+from .accounts import UNITS, Tariff, energies, totals
+from .availability import availability_of, overhauls
+from .conditions import Conditions, Hourly, gather
+from .dispatch import Starts, Store
+from .leeway import heat_leeway, power_leeway, ranges_of
+from .network import Network, network_for
+from .optimal import SearchLimits
 from .running import Run
+from .site import Site, site_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,14 +57,14 @@ class Year(Findings):
     def monthly(self) -> pd.DataFrame:
         """The totals of each month."""
         months = self.hourly.groupby(self.hourly.index.strftime("%Y-%m").rename("month"))
-        table = (months[list(ENERGIES)].sum() / 1000).add_suffix("_MWh")
+        table = (months[energies(self.hourly)].sum() / 1000).add_suffix("_MWh")
         return table.assign(running_hours=months["running"].sum(), cost=months["cost"].sum())
 
 
 def year(
     plant: Flowsheet | Solution,
     *,
-    load: Hourly = None,
+    load: Hourly | Mapping[str, Hourly] = None,
     prices: Hourly = None,
     weather: Hourly = None,
     peak: float | str | None = None,
@@ -83,15 +87,22 @@ def year(
     free: str | Iterable[str] | None = None,
     inputs: Mapping[str, Hourly] | None = None,
     outputs: str | Iterable[str] = (),
+    vary: Mapping[str, Any] | None = None,
+    subject_to: Mapping[str, Any] | None = None,
+    start_cost: float | None = None,
+    minimum_up_time: float | str | None = None,
+    minimum_down_time: float | str | None = None,
     horizon: int = 168,
     gap: float | str = 0.001,
     time_limit: float = 120,
     workers: int = 1,
 ) -> Year:
-    """Run a plant through a year, with peak boilers and a store of `store` m³. docs/year.md has every option.
+    """Run any plant through a year, with peak boilers and a store of `store` m³. docs/year.md has every option.
 
     `load` (kW), `prices` (for each MWh) and `weather` (°C) are each a file, a list of files, a Series, an array or one
-    number. What is left out is synthetic. Every running hour is an off-design solution of the flowsheet.
+    number. What is left out is synthetic. `load` may map consumers to their series, and one of the `inputs` may be
+    "weather". Within `vary` and `subject_to` the plant chooses how to run. Every running hour is an off-design
+    solution of the flowsheet.
     """
     optimise = chosen(("rule", "optimal"), dispatch, "dispatch") == "optimal"
     in_series = chosen(("series", "parallel"), boilers, "boilers") == "series"
@@ -100,85 +111,141 @@ def year(
         checked(gap, "gap", low=0, high=1),
         checked(time_limit, "time_limit", "s", low=0),
     )
+    if availability is None and outages is None:
+        availability = AVAILABILITY
+    share = None if availability is None else checked(availability, "availability", low=0, high=1)
+    lowest = None if minimum_load is None else checked(minimum_load, "minimum_load", low=0, high=1)
+    volume = checked(store, "store", "m³", low=0)
+
+    design = design_of(plant, "year")
+    layout, heat_pump = SolutionView(design).layout, "cop" in design.summary
+    asked = overridden(
+        design.plant.operating,
+        layout.resolve,
+        inputs=inputs,
+        vary=vary,
+        subject_to=subject_to,
+        start_cost=start_cost,
+        minimum_up_time=minimum_up_time,
+        minimum_down_time=minimum_down_time,
+    )
+    starts = Starts(asked.start_cost, *(max(math.ceil(h), 1) for h in (asked.minimum_up_time, asked.minimum_down_time)))
     tariff = Tariff(
-        checked(FUEL_PRICE if fuel_price is None else fuel_price, "fuel_price"),
+        checked((0 if heat_pump else FUEL_PRICE) if fuel_price is None else fuel_price, "fuel_price"),
         checked(BOILER_FUEL_PRICE if boiler_fuel_price is None else boiler_fuel_price, "boiler_fuel_price"),
         checked(premium, "premium"),
         boiler_efficiency
         if callable(boiler_efficiency)
         else checked(boiler_efficiency, "boiler_efficiency", positive=True, high=1.2),
     )
-    if availability is None and outages is None:
-        availability = AVAILABILITY
-    share = None if availability is None else checked(availability, "availability", low=0, high=1)
-    if not isinstance(inputs, Mapping | None):
-        raise SpecificationError(f"inputs is {inputs!r}. Give a mapping, such as {{'wood.moisture': values}}.")
+    varied, limits = ranges_of(design, asked.vary), ranges_of(design, asked.subject_to)
+    for name in varied.keys() & map(layout.resolve, asked.inputs):
+        raise SpecificationError(f"{name} is among the inputs, so the plant cannot also vary it. Leave one out.")
+    loads, followers = _by_consumer(load), None if free is None else names_of(free)
+    if design.summary.get("heat", 0) > 0:
+        joined: Network | None = network_for(design, list(loads), network)
+        assert joined
+        load = loads.pop(joined.consumer) if joined.consumer else load
+        ratings = {name: varied.pop(f"{name}.heat")[1] for name in loads if f"{name}.heat" in varied}
+        leeway = heat_leeway(design, joined.heat, joined.others, followers, varied, limits, lowest)
+    else:
+        for_heat = {"load": load, "peak": peak, "store": volume or None, "T_supply": T_supply, "T_return": T_return}
+        _require_power(design, for_heat | {"heating_curve": heating_curve, "network": network})
+        joined, ratings, leeway = None, {}, power_leeway(design, followers, varied, limits, lowest, asked.inputs)
 
-    design = design_of(plant, "year")
-    layout = SolutionView(design).layout
     extra = names_of(outputs)
-    units = {name: layout.variables[layout.resolve(name)].unit for name in [*(inputs or ()), *extra]}
     conditions = gather(
         {"load": load, "prices": prices, "weather": weather, "T_supply": T_supply, "T_return": T_return}
-        | dict(inputs or {}),
+        | dict(asked.inputs),
         peak=peak,
         heating_curve=heating_curve,
-        input_units={name: units[name] for name in inputs or ()},
+        input_units={name: layout.variables[layout.resolve(name)].unit for name in asked.inputs},
+        other_loads=loads,
+        heat=joined is not None,
     )
-    operation = Operation(
-        design,
-        conditions,
-        network=network,
-        free=None if free is None else names_of(free),
-        outputs=[name for name in extra if name != "heat"],
-        series=in_series,
-        workers=workers,
-    )
-    lowest = _minimum_load(design, minimum_load)
     tank = store_of(
         conditions,
-        checked(store, "store", "m³", low=0),
+        volume,
         checked(store_loss, "store_loss", low=0, high=1),
         math.inf if store_rate is None else checked(store_rate, "store_rate", "kW", positive=True),
     )
-    run = Run(operation, conditions, tank, tariff, availability_of(conditions, share, outages), lowest)
+    for name in extra:
+        layout.resolve(name)
+    available = availability_of(conditions, share, outages)
+    site = site_of(
+        design, conditions, available, joined, leeway, ratings=ratings, series=in_series, outputs=extra, workers=workers
+    )
+    run = Run(site, tank, tariff, starts)
     hourly = run.optimally(search) if optimise else run.by_rule()
-    hourly.attrs["units"] = {name: (units | UNITS).get(name, "") for name in hourly}
+    units = {name: layout.variables[layout.resolve(name)].unit for name in [*asked.inputs, *site.operation.outputs]}
+    units |= dict.fromkeys(energies(hourly), "kW") | UNITS
+    hourly.attrs["units"] = {name: units.get(name, "") for name in hourly}
 
-    curve_notes = conditions.curve_notes if operation.joined or tank.capacity else ()
-    notes = [*conditions.notes, *curve_notes, *operation.notes, *run.notes]
-    warnings = [*conditions.warnings, *run.warnings(hourly), *operation.warnings(hourly["heat"].to_numpy())]
-    if not operation.joined and (T_supply is not None or T_return is not None):
+    follows_curve = bool(joined and joined.streams)
+    notes = [*conditions.notes, *(conditions.curve_notes if follows_curve or volume else ())]
+    notes += [*(joined.notes if joined else ()), *run.notes, *_on_overhauls(site, share)]
+    warnings = [*conditions.warnings, *run.warnings(hourly)]
+    if not follows_curve and (T_supply is not None or T_return is not None):
         warnings.append(
             "The plant keeps its design's temperatures, so those given for the network size only the store."
         )
-    if share is not None and share < 1:
-        hours = round((1 - share) * len(hourly))
-        notes.append(
-            f"At an availability of {100 * share:g} %, the plant stands for the {hours:,} hours of least demand."
+    if not joined and not asked.inputs:
+        following = worded("inputs={'air.T': 'weather'}", command="--input air.T=weather")
+        warnings.append(f"No input follows the weather, so it changes nothing. Name one, as in {following}.")
+    if not starts.allow(hourly["running"].to_numpy()):
+        warnings.append(
+            f"The rule does not keep the minimum up and down times. To keep them, give {option('dispatch', 'optimal')}."
         )
-    assumed = {"fuel_price": FUEL_PRICE} if fuel_price is None and "fuel" in design.summary else {}
-    assumed |= {"boiler_fuel_price": BOILER_FUEL_PRICE} if boiler_fuel_price is None else {}
+    burns = "fuel" in design.summary and not heat_pump
+    assumed = {"fuel_price": FUEL_PRICE} if fuel_price is None and burns else {}
+    assumed |= {"boiler_fuel_price": BOILER_FUEL_PRICE} if boiler_fuel_price is None and joined else {}
+    _on_assumed_prices(assumed, conditions.currency, notes, warnings)
+    if "fuel" not in design.summary and design.summary.get("power_net", 0) >= 0:
+        notes.append("The flowsheet has no fuel, so the heat that drives it costs nothing.")
+    return Year(f"A year of {layout.name}", design, totals(hourly, tank, tariff, heat_pump), hourly, warnings, notes)
+
+
+def _by_consumer(load: Any) -> dict[str, Hourly]:
+    """The loads of a mapping, or of a table's columns; none if it is one series."""
+    if not isinstance(load, Mapping) and not hasattr(load, "columns"):
+        return {}
+    if not (loads := {name: load[name] for name in load}):
+        raise SpecificationError("load names no consumer. Give one series, or one for each consumer.")
+    return loads
+
+
+def _require_power(design: Solution, for_heat: Mapping[str, Any]) -> None:
+    name = design.plant.name
+    if given := [keyword for keyword, value in for_heat.items() if value is not None]:
+        raise SpecificationError(
+            f"{name} delivers no heat, so it cannot follow a heat load. Give it a HeatConsumer, or leave out "
+            f"{argument(given[0])} to run it for its power alone."
+        )
+    if not design.summary.get("power_net", 0) > 0:
+        raise SpecificationError(f"{name} delivers no heat and no power, so it has no year. Give it a HeatConsumer.")
+
+
+def _on_overhauls(site: Site, share: float | None) -> list[str]:
+    if share is None or share == 1:
+        return []
+    lengths = [length for _, length in overhauls(site.conditions.time, share)] or [0]
+    least = "least demand" if site.network else "the lowest prices"
+    each = " in each year" if len(lengths) > 1 else ""
+    return [f"At an availability of {100 * share:g} %, the plant stands for the {lengths[0]:,} hours of {least}{each}."]
+
+
+def _on_assumed_prices(
+    assumed: Mapping[str, float], currency: str | None, notes: list[str], warnings: list[str]
+) -> None:
     if assumed:
         listed = " and ".join(f"{name} {price:g}" for name, price in assumed.items())
         notes.append(f"Assumed as at Krosno in 2019, in PLN/MWh: {listed}.")
-    if assumed and conditions.currency not in (None, "PLN"):
+    if assumed and currency not in (None, "PLN"):
         options = " and ".join(worded(name, command=flag(name)) for name in assumed)
         warnings.append(
-            f"The prices are in {conditions.currency}, but a fuel's price is assumed in PLN, so the cost mixes the "
-            f"two. Give {options} in {conditions.currency}/MWh."
+            f"The prices are in {currency}, but a fuel's price is assumed in PLN, so the cost mixes the "
+            f"two. Give {options} in {currency}/MWh."
         )
-    if "fuel" not in design.summary and design.summary.get("power_net", 0) >= 0:
-        notes.append("The flowsheet has no fuel, so the heat that drives it costs nothing.")
-    return Year(f"A year of {layout.name}", design, totals(hourly, tank, tariff), hourly, warnings, notes)
-
-
-def _minimum_load(design: Solution, given: float | str | None) -> float:
-    if given is not None:
-        return checked(given, "minimum_load", low=0, high=1)
-    if (curve := design.plant.load_curve) is None:
-        raise SpecificationError("The plant has no load curve, so give minimum_load, such as 0.4.")
-    return minimum_load_of(design, curve)
 
 
 def store_of(conditions: Conditions, volume: float, loss: float = STORE_LOSS, rate: float = math.inf) -> Store:

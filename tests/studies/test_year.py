@@ -15,7 +15,9 @@ from stodola.cases import case
 from stodola.flowsheet import ConvergenceError, Curve, InfeasibleError, LoadCurve, SpecificationError
 from stodola.studies import StudyResult, year
 from stodola.studies.annual.conditions import gather
-from stodola.studies.annual.dispatch import Costs, SearchLimits, Store, Task, by_rule, optimal
+from stodola.studies.annual.dispatch import Store, Task
+from stodola.studies.annual.optimal import Costs, SearchLimits, optimal
+from stodola.studies.annual.rule import by_rule
 
 HOURS = np.arange(72)
 SUMMER = {
