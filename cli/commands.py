@@ -40,7 +40,8 @@ def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
 def _show_solution(arguments: Namespace, kind: str, solution: Solution, **more: Any) -> None:
     if arguments.json:
         messages = {"warnings": solution.warnings, "notes": solution.notes}
-        show_json({**more, "summary": solution.summary, "values": solution.values, **messages})
+        controls = solution.controls.to_dict("index")
+        show_json({**more, "summary": solution.summary, "values": solution.values, "controls": controls, **messages})
     else:
         show(text.heat_balance(kind, solution))
     tell("warning", solution.warnings)
@@ -60,10 +61,13 @@ def _show_study(arguments: Namespace, result: studies.StudyResult) -> None:
 def run(arguments: Namespace) -> int:
     changes = reading.assignments(arguments.off_design, "--off-design", "oil_supply.m=10")
     solution = reading.solution(arguments)
-    if changes or arguments.free:
-        solution = solution.off_design(reading.or_none(changes), free=reading.freed(arguments.free))
+    if changes or arguments.free or arguments.mode:
+        free = reading.freed(arguments.free)
+        solution = solution.off_design(reading.or_none(changes), free=free, mode=arguments.mode)
     at = (" at " if changes else "") + ", ".join(f"{name} = {value}" for name, value in changes.items())
-    _show_solution(arguments, "design point" if solution is solution.design else f"off-design{at}", solution)
+    _show_solution(
+        arguments, "design point" if solution is solution.design else f"{solution.mode or 'off-design'}{at}", solution
+    )
     if arguments.save:
         save_solution(solution, arguments.save, overwrite=arguments.force)
     return 0
@@ -94,14 +98,19 @@ def _show_points(arguments: Namespace, design: Solution, table: pd.DataFrame, in
 
 def curve(arguments: Namespace) -> int:
     design = reading.solution(arguments)
-    table = design.curve()
+    table = design.curve(mode=arguments.mode)
     return _show_points(arguments, design, table, ["load"], text.part_load(f"{design.plant.name}: part load", table))
 
 
 def sweep(arguments: Namespace) -> int:
     design = reading.solution(arguments)
     inputs = reading.steps(arguments.over, design)
-    table = design.sweep(inputs, [*text.brief(design.summary), *arguments.output], free=reading.freed(arguments.free))
+    table = design.sweep(
+        inputs,
+        [*text.brief(design.summary), *arguments.output],
+        free=reading.freed(arguments.free),
+        mode=arguments.mode,
+    )
     shown = text.results(
         f"{design.plant.name}: off-design", {}, {"points": table.drop(columns=["converged", "reason"])}
     )

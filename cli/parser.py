@@ -131,6 +131,10 @@ def _plant(command: ArgumentParser) -> None:
     _repeated(command, "--set", "NAME=VALUE", "change the design, as in live.p='0.4 MPa'; none frees a quantity")
 
 
+def _mode(command: ArgumentParser) -> None:
+    command.add_argument("--mode", metavar="M", help="run the plant, as sized, in one of its modes")
+
+
 def _json(command: ArgumentParser) -> None:
     command.add_argument("--json", action="store_true", help="print JSON instead of tables")
 
@@ -147,16 +151,19 @@ def _outputs(command: ArgumentParser, saves: str = "") -> None:
 def _solving(command: Callable[[str, str, str], ArgumentParser]) -> None:
     run = command("run", "solve the design point", "admont --variant DM --set oil_supply.m=10 --report admont.html")
     _plant(run)
+    _mode(run)
     _repeated(run, "--off-design", "NAME=VALUE", "then run the plant, as sized, at this value")
     _repeated(run, "--free", "NAME", "an input that follows, where --off-design gives a result; or NAME=LOW:HIGH")
     _outputs(run, "the solution")
 
     curve = command("curve", "solve the part-load curve", "krosno --report krosno.html")
     _plant(curve)
+    _mode(curve)
     _outputs(curve)
 
     sweep = command("sweep", "solve off-design over any input", "admont --over water_return.T=40:70:7 --output live.p")
     _plant(sweep)
+    _mode(sweep)
     _repeated(
         sweep, "--over", "NAME=FROM:TO:COUNT", "the values, or a list as A,B,C; several make a grid", required=True
     )

@@ -80,6 +80,18 @@ def heat_balance(kind: str, solution: Solution) -> str:
         "Key figures": table(figures, (0, 2)),
         "Streams": table(streams, (0, 1)),
         "Units": _units(solution, units),
+        "Controls": table(
+            [
+                [
+                    name,
+                    row.state,
+                    f"{number(row.value)} against {number(row.limit)}",
+                    f"{row.actuator} = {number(row.position)}",
+                ]
+                for name, row in solution.controls.iterrows()
+            ],
+            (0, 1, 2, 3),
+        ),
     }
     sections["Notes"] = "\n".join(
         textwrap.fill(note, 110, initial_indent="  ", subsequent_indent="    ") for note in solution.notes

@@ -15,7 +15,7 @@ from ..core.errors import SpecificationError, UnknownNameError
 from ..core.wording import worded
 from ..units.parts.quantities import checked_number
 from .accounts.results import Results
-from .building.blueprint import Blueprint
+from .building.instructions import Instructed
 from .building.names import names_of
 from .optimisation.problem import Bounds, optimize
 from .optimisation.trials import Objective
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Flowsheet(Blueprint):
+class Flowsheet(Instructed):
     """A plant. Add units, connect their ports, and solve."""
 
     def variant(self, specifications: Mapping[str, Any] | None = None, name: str | None = None) -> Flowsheet:
@@ -40,6 +40,7 @@ class Flowsheet(Blueprint):
         other.include(self)
         other.load_curve, other._figures, other._last_layout = self.load_curve, dict(self._figures), self._last_layout
         other.positions, other.operating = dict(self.positions), self.operating
+        other._modes = dict(self._modes)
         other.set(specifications or {})
         return other
 
@@ -49,7 +50,7 @@ class Flowsheet(Blueprint):
         Nothing is solved. With `off_design`, the count is also checked with the sizes held.
         """
         _require_flag(off_design, "off_design")
-        model, specifications = design_model(self)
+        model, specifications = design_model(self, solving=False)
         if off_design:
             off_design_model(model.layout, specifications, (), ())
 
@@ -110,14 +111,20 @@ class Solution(Results):
         return self if self._point is self._design else Solution(self._design, self._design, self._plant)
 
     def off_design(
-        self, changes: Mapping[str, Any] | None = None, *, free: Free = (), exact: bool | None = None
+        self,
+        changes: Mapping[str, Any] | None = None,
+        *,
+        free: Free = (),
+        mode: str | None = None,
+        exact: bool | None = None,
     ) -> Solution:
         """The plant as sized, with other inputs. To give a result, name an input in `free`, or set it to None.
 
         Where two solutions give that result, the one on the design's branch is returned, with a warning. To choose,
         give the freed input a range, as in free={"air.m": (4000, None)}.
 
-        On an off-design solution, the changes add to those that it already has.
+        `mode` names one of the plant's modes. On an off-design solution, the changes add to those that it already has,
+        and it stays in its mode unless another is named.
         """
         if not isinstance(changes, Mapping | None) and not hasattr(changes, "items"):
             raise SpecificationError(f"off_design takes a mapping, such as {{'oil_in.T': 265}}, not {changes!r}.")
@@ -126,10 +133,10 @@ class Solution(Results):
         freed = dict(free) if isinstance(free, Mapping) else dict.fromkeys(names_of(free))
         freed |= {name: freed.get(name) for name, value in asked.items() if value is None}
         asked = {name: value for name, value in asked.items() if value is not None}
-        kept = self._departure.before(self._design, asked, freed)
+        kept = self._departure.switched(self._design, mode).before(self._design, asked, freed)
         asked |= kept.changes
         try:
-            problem = off_design_of(self._design, tuple(asked), kept.free)
+            problem = off_design_of(kept.base(self._design), tuple(asked), kept.free)
         except SpecificationError as error:
             curve = self._plant.load_curve
             if curve and not isinstance(error, UnknownNameError):
@@ -140,7 +147,7 @@ class Solution(Results):
             for variable, (name, value) in zip(problem.variables, asked.items(), strict=True)
         ]
         point = answer(problem, np.array(numbers), kept.ranges, self._point.exact if exact is None else exact)
-        departure = Departure(dict(zip(problem.names, numbers, strict=True)), kept.free, kept.ranges)
+        departure = Departure(dict(zip(problem.names, numbers, strict=True)), kept.free, kept.ranges, kept.mode)
         return Solution(point, self._design, self._plant, departure)
 
     def sweep(
@@ -149,6 +156,7 @@ class Solution(Results):
         outputs: str | Iterable[str] | None = None,
         *,
         free: Free = (),
+        mode: str | None = None,
         workers: int = 1,
         executor: Executor | None = None,
     ) -> pd.DataFrame:
@@ -157,20 +165,23 @@ class Solution(Results):
         `outputs` are the summary's unless named. A failed point is NaN and spoils no other. `workers` is a number
         of threads; `executor` is any `concurrent.futures` executor. The table's `attrs["warnings"]` lists the warnings.
         """
-        return self._sweep(inputs, outputs, free, workers, executor)
+        return self._sweep(inputs, outputs, free, mode, workers, executor)
 
     def _sweep(
         self,
         inputs: Mapping[str, Any] | pd.DataFrame,
         outputs: str | Iterable[str] | None,
         free: Free,
+        mode: str | None = None,
         workers: int = 1,
         executor: Executor | None = None,
         labels: Mapping[str, np.ndarray] | None = None,
     ) -> pd.DataFrame:
         wanted = list(self._point.model.trace.figures) if outputs is None else names_of(outputs)
-        kept = self._departure.before(self._design, inputs if hasattr(inputs, "keys") else (), free)
-        return sweep(self._design, inputs, wanted, kept, workers, executor, labels)
+        kept = self._departure.switched(self._design, mode).before(
+            self._design, inputs if hasattr(inputs, "keys") else (), free
+        )
+        return sweep(kept.base(self._design), inputs, wanted, kept, workers, executor, labels)
 
     def sensitivity(self, of: str | Iterable[str], to: str | Iterable[str]) -> pd.DataFrame:
         """Exact derivatives in plant units: a row for each result in `of`, and a column for each input in `to`.
@@ -179,7 +190,13 @@ class Solution(Results):
         """
         return sensitivity(self._point, names_of(of), names_of(to))
 
-    def curve(self, loads: Iterable[float] | None = None, outputs: str | Iterable[str] | None = None) -> pd.DataFrame:
+    def curve(
+        self,
+        loads: Iterable[float] | None = None,
+        outputs: str | Iterable[str] | None = None,
+        *,
+        mode: str | None = None,
+    ) -> pd.DataFrame:
         """The part-load curve, as the plant's `load_curve` defines it: a sweep with a first column `load`."""
         definition = self._plant.load_curve
         if definition is None:
@@ -192,7 +209,7 @@ class Solution(Results):
             )
         fractions = definition.loads() if loads is None else np.array(list(loads), dtype=float)
         inputs = {definition.quantity: fractions * self._design.value(definition.quantity)}
-        table = self._sweep(inputs, outputs, definition.free, labels={"load": fractions})
+        table = self._sweep(inputs, outputs, definition.free, mode, labels={"load": fractions})
         table.insert(0, "load", fractions)
         return table
 

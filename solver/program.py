@@ -33,6 +33,11 @@ class Statement:
     value: Node
     target: int = 0
     number: int = 0
+    gate: Node | None = None  # of a CHECK
+
+    @property
+    def nodes(self) -> list[Node]:
+        return [self.value] if self.gate is None else [self.value, self.gate]
 
 
 @dataclass
@@ -47,7 +52,7 @@ class Stage:
 
 class Program:
     def __init__(self, tape: Tape, stages: Sequence[Stage]) -> None:
-        roots = [statement.value for stage in stages for statement in stage.statements]
+        roots = [node for stage in stages for statement in stage.statements for node in statement.nodes]
         roots += [node for stage in stages for node in [*stage.residuals, *(value for _, value in stage.start)]]
         self._schedule = schedule = Schedule(tape, roots)
         self._spare = len(tape.nodes)  # the slot that takes derivatives by what is not unknown
@@ -104,9 +109,9 @@ class Program:
         schedule.compute(stage.residuals)
         tail = len(schedule.code)
         for statement in stage.statements:
-            schedule.compute([statement.value])
+            schedule.compute(statement.nodes)
             if statement.code is not None:
-                schedule.statement(statement.code, statement.target, statement.value, statement.number)
+                schedule.statement(statement.code, statement.target, statement.value, statement.number, statement.gate)
         # What the next block needs but does not change is computed here, outside its iteration.
         unknowns, needed = set(following.unknowns), cone(following.residuals, schedule.done)
         schedule.write([node for node in needed if unknowns.isdisjoint(node.reads)], schedule.done)

@@ -32,8 +32,8 @@ class Schedule:
         """The same for values that a later iteration makes stale; they are noted in `provisional` instead."""
         self.write(cone([root], self.done, provisional), provisional)
 
-    def statement(self, code: int, target: int, value: Node, number: int = 0) -> None:
-        self.code.append((code, target, value.slot, value.slot, number))
+    def statement(self, code: int, target: int, value: Node, number: int = 0, gate: Node | None = None) -> None:
+        self.code.append((code, target, value.slot, (value if gate is None else gate).slot, number))
 
     def write(self, nodes: Sequence[Node], noted: set[int], depth: int = 0) -> None:
         for guards, members in groupby(nodes, key=lambda node: self._guards[node.slot][depth : depth + 1]):

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +71,18 @@ def _ways(start: np.ndarray, target: np.ndarray) -> Iterator[np.ndarray]:
 class System:
     """A well-posed structure, compiled with the margins that a solution must keep and the guesses to start from."""
 
-    def __init__(self, structure: Structure, margins: Sequence[Expr] = (), guesses: Sequence[Guess] = ()) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        margins: Sequence[Expr] = (),
+        guesses: Sequence[Guess] = (),
+        gates: Mapping[int, Expr] | None = None,
+        patient: bool = False,
+    ) -> None:
+        """A margin does not apply while its gate, by its number, is next to zero.
+
+        A gate that is known only after its margin is left out, unless the system is `patient`.
+        """
         self.structure = structure
         tape = structure.tape
         self.margins = tape.record(margins)
@@ -81,10 +91,20 @@ class System:
         # Each margin is checked as soon as it can be, so that the cause of a failure is met before its effects.
         solved_at = {slot: i for i, block in enumerate(structure.blocks) for slot in block.unknowns}
         checks: dict[int, list[Statement]] = defaultdict(list)
-        first_use = {margin: number for number, margin in reversed(list(enumerate(self.margins)))}
-        for margin, number in sorted(first_use.items(), key=itemgetter(1)):
-            last = max((solved_at.get(slot, -1) for slot in margin.reads), default=-1)
-            checks[last].append(Statement(op.CHECK, margin, number=number))
+        gate_of = dict(zip(gates or {}, tape.record(list((gates or {}).values())), strict=True))
+        written: set[tuple[int, int | None]] = set()
+        for number, margin in enumerate(self.margins):
+            gate = gate_of.get(number)
+            own, with_gate = (
+                max((solved_at.get(slot, -1) for slot in node.reads), default=-1)
+                for node in (margin, margin if gate is None else gate)
+            )
+            if with_gate > own and (not patient or margin.reads <= structure.given):
+                gate, with_gate = None, own
+            key = margin.slot, None if gate is None else gate.slot
+            if key not in written and (margin.slot, None) not in written:
+                written.add(key)
+                checks[max(own, with_gate)].append(Statement(op.CHECK, margin, number=number, gate=gate))
 
         stages = [Stage(statements=checks[-1])]
         self._iterated: list[Block] = []
@@ -103,6 +123,10 @@ class System:
         self._certain = {statement.number for statement in stages[0].statements if statement.code == op.CHECK}
         self.program = Program(tape, stages)
 
+    @property
+    def iterates(self) -> bool:
+        return bool(self._iterated)
+
     def solve(self, values: np.ndarray, exact: bool = False, rounds: int = _COLD_ROUNDS) -> Outcome:
         """Solve from cold. Only the given entries of `values` are read."""
         outcomes = []
@@ -115,12 +139,13 @@ class System:
         return min(outcomes, key=lambda outcome: (outcome.condition is None, not outcome.singular))
 
     def anchor(self, solution: np.ndarray) -> Anchor:
-        """A solution to continue from. If it is not quite one, or lies on a fold, any branch will do."""
+        """A solution to continue from, which Newton polishes. If that fails, as on a fold, any branch will do."""
         work = self._workspace(solution)
         flags = self.program.run_once(work)
         signs = np.zeros(len(self._iterated) + 1) if flags & layout.UNSOLVED else work.orientation[layout.FOUND].copy()
+        values = solution if flags & layout.UNSOLVED else work.values[: len(solution)].copy()
         self.program.release(work)
-        return Anchor(solution, signs)
+        return Anchor(values, signs)
 
     def continued(self, start: np.ndarray, inputs: np.ndarray, target: np.ndarray, exact: bool = False) -> Outcome:
         """Solve for other values of the `inputs` slots, by every way there is from a solution."""

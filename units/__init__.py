@@ -24,7 +24,7 @@ from .parts.unit import Equations, Guesses, Unit
 from .piping.junctions import Mixer, Splitter
 from .piping.pipes import Pipe
 from .piping.terminals import Sink, Source
-from .piping.valves import ReductionValve, Valve
+from .piping.valves import CheckValve, ReductionValve, Valve
 from .piping.vessels import Attemperator, Drum, FeedWaterTank, Separator
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "Attemperator",
     "Boiler",
     "Check",
+    "CheckValve",
     "Checks",
     "Combustor",
     "Compressor",

@@ -15,7 +15,7 @@ from ...units.parts.stream import STATE
 from ..building.blueprint import Blueprint
 from ..solving.departure import Departure
 from ..solving.point import Point
-from ..solving.roots import other_roots, side_warning
+from ..solving.roots import control_warnings, other_roots, side_warning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,7 +50,8 @@ class Results:
         for name, variable in layout.variables.items():
             units[name.rpartition(".")[2]].add(variable.unit)
         headers = {name: f"{name} [{unit}]" for name, (unit, *others) in units.items() if unit and not others}
-        tables = pd.DataFrame([self.summary], index=[layout.name]), self.streams, self.units
+        tables = [pd.DataFrame([self.summary], index=[layout.name]), self.streams, self.units]
+        tables += [self.controls] if self._point.model.mode.controls else []
         parts = [table.rename(columns=headers).to_html(na_rep="", float_format="{:.6g}".format) for table in tables]
         parts += [f"<p><b>Note:</b> {html.escape(message)}</p>" for message in self.notes]
         return "".join([*parts, *(f"<p><b>Warning:</b> {html.escape(message)}</p>" for message in self.warnings)])
@@ -74,7 +75,7 @@ class Results:
     @property
     def values(self) -> dict[str, float]:
         """Every quantity of every unit and stream that has a value."""
-        return {name: value for name, value in self._point.values.items() if math.isfinite(value)}
+        return {name: value for name, value in self._point.shown.items() if math.isfinite(value)}
 
     @property
     def summary(self) -> dict[str, float]:
@@ -85,6 +86,7 @@ class Results:
     def warnings(self) -> list[str]:
         point, departure = self._point, self._departure
         found = point.model.warnings(point.vector)
+        found += control_warnings(point, departure.base(self._design))
         if departure.free and departure.changes:
             problem, target = departure.problem(self._design), np.array(list(departure.changes.values()))
             freed = {name: point.value(name) for name in problem.free}
@@ -92,6 +94,28 @@ class Results:
                 found += side_warning(problem, point, departure.ranges)
             found += other_roots(problem, target, freed, departure.ranges)
         return found
+
+    @property
+    def mode(self) -> str | None:
+        """The operating mode of an off-design solution, if it is in one."""
+        return self._departure.mode
+
+    @property
+    def controls(self) -> pd.DataFrame:
+        """A row for each control. Its `state` is "resting", "holding" or "exhausted".
+
+        `actuator` is the one that moves, or that moved last or is the first to, and `position` is where that stands.
+        """
+        import pandas as pd
+
+        point, rows = self._point, {}
+        for control in point.model.mode.controls:
+            demand = point.raw(control.demand)
+            actuator = control.moving(demand).name
+            values = point.read([control.quantity, control.name, actuator])
+            rows[control.name] = control.state(demand), *values[:2], actuator, values[2]
+        columns = ["state", "value", "limit", "actuator", "position"]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("control")
 
     @property
     def notes(self) -> list[str]:
@@ -104,7 +128,7 @@ class Results:
         """A row for each stream, in plant units."""
         import pandas as pd
 
-        layout, values = self._point.model.layout, self._point.values
+        layout, values = self._point.model.layout, self._point.shown
         rows = {
             name: {
                 "source": stream.source.unit,
@@ -121,7 +145,7 @@ class Results:
         """A row for each unit, in plant units, with NaN for the quantities that it does not have."""
         import pandas as pd
 
-        values = self._point.values
+        values = self._point.shown
         rows = [
             {
                 "type": type(unit).__name__,

@@ -42,7 +42,7 @@ class PlantView:
     @property
     def model(self) -> Model:
         """Of the design point. Raises `SpecificationError` also for a wrong count of specifications."""
-        return design_model(self._blueprint)[0]
+        return design_model(self._blueprint, solving=False)[0]
 
 
 class SolutionView:
@@ -54,7 +54,10 @@ class SolutionView:
                 f"This takes a solution, not a {type(solution).__name__}. Give it what plant.solve() returns."
             )
         self.solution, self.point, self.design = solution, solution._point, solution._design
-        self.is_design, self.specifications = self.point is self.design, self.design.specifications
+        self.is_design, self.specifications = (
+            self.point is self.design,
+            solution._departure.base(self.design).specifications,
+        )
         self.layout, self.load_curve = self.point.model.layout, solution._plant.load_curve
         self.departure = solution._departure
         self._groups = self.point.model.structure.tape.groups

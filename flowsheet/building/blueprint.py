@@ -13,12 +13,14 @@ from ...units import Unit
 from ...units.parts.curve import Curve
 from ...units.parts.inside import copy_of, ports_of, specifications_of
 from ...units.parts.ports import Port, Ports
-from ...units.parts.quantities import Spec, checked_spec
+from ...units.parts.quantities import Spec, Variable, checked_spec
 from ...units.parts.unit import checked_name
-from .connection import Connection, Endpoint
+from .connection import Connection, Endpoint, any_stream_variables
+from .formulas import Formula
 from .load_curve import LoadCurve
 from .names import SUMMARY, unknown_owner
 from .operating import Operating
+from .operation import BOUNDS, Control, OperatingMode, checked_limit
 
 U = TypeVar("U", bound=Unit)
 
@@ -37,7 +39,11 @@ class Blueprint:
         self._units: dict[str, Unit] = {}
         self._connections: dict[str, Connection] = {}
         self._taken: dict[Endpoint, str] = {}  # the connection at each port
-        self._figures: dict[str, Spec] = {}  # of the summary
+        self._figures: dict[str, Spec] = {}  # of the summary, and the limits of the controls
+        self._controls: dict[str, Control] = {}
+        self._requirements: dict[str, Formula] = {}
+        self._modes: dict[str, OperatingMode] = {}
+        self._ratings: dict[str, Mapping[str, Any]] = {}
         self._last_layout: Any = None  # the shape that was solved last, and its layout with the models
 
     def __repr__(self) -> str:
@@ -151,7 +157,8 @@ class Blueprint:
             if (first := named.setdefault((None if owner is None else owner.name, quantity), name)) != name:
                 raise SpecificationError(f"{first} and {name} are the same quantity. Set it once.")
             if owner is None:
-                own[name] = checked_spec(SUMMARY[name], value, name)
+                check = checked_spec if name in SUMMARY else checked_limit
+                own[quantity] = check(self._quantity(name)[1], value, name)
             elif isinstance(owner, Unit):
                 of_units.setdefault(owner.name, {})[quantity] = value
             else:
@@ -175,6 +182,11 @@ class Blueprint:
         if name in SUMMARY:
             return None, name
         owner, _, quantity = str(name).rpartition(".")
+        if quantity in BOUNDS and owner not in self._units:
+            control = f"{self._quantity(owner)[0]}.{quantity}"
+            if control not in self._controls:
+                raise UnknownNameError(f"There is no control '{name}'. {suggestion(control, self._controls)}")
+            return None, control
         stream = self._find_connection(owner)
         if owner in self._units and (stream is None or hasattr(type(self._units[owner]), quantity)):
             return self._units[owner], quantity
@@ -184,6 +196,21 @@ class Blueprint:
         if stream is None:
             raise UnknownNameError(unknown_owner(str(name), [*self._units, *self._connections]))
         return stream, quantity
+
+    def _quantity(self, name: str) -> tuple[str, Variable]:
+        """A quantity's own name, whichever port it was named by, and its declaration."""
+        owner, _, quantity = str(name).rpartition(".")
+        if quantity in BOUNDS and owner not in self._units:
+            own, variable = self._quantity(owner)
+            return f"{own}.{quantity}", variable
+        holder, quantity = self._owner(name)
+        if holder is None:
+            return quantity, SUMMARY[quantity]
+        variables = holder.variables() if isinstance(holder, Unit) else any_stream_variables()
+        if quantity not in variables or quantity.startswith("_"):
+            valid = [known for known in variables if not known.startswith("_")]
+            raise UnknownNameError(f"'{holder.name}' has no quantity '{quantity}'. {suggestion(quantity, valid)}")
+        return f"{holder.name}.{quantity}", variables[quantity]
 
     def include(self, group: Blueprint, prefix: str = "") -> None:
         """Copy in the units and streams of another flowsheet, their names prefixed. Its open ports stay open."""
@@ -207,6 +234,22 @@ class Blueprint:
             self._store(
                 replace(c, name=prefix + c.name, source=source, target=target, specs=group._prefixed(c.specs, prefix))
             )
+        self._include_operation(group, prefix)
+
+    def _include_operation(self, group: Blueprint, prefix: str) -> None:
+        """Its controls, requirements and ratings. Its modes speak of a whole plant, and stay behind."""
+
+        def new_name(name: str) -> str:
+            return name if name in SUMMARY else prefix + name
+
+        limits = group._prefixed(group._figures, prefix)
+        for name, control in group._controls.items():
+            copied = control.renamed(new_name)
+            self._controls[copied.name], self._figures[copied.name] = copied, limits[name]
+        for name, formula in group._requirements.items():
+            copy = formula.renamed(new_name) if prefix else formula
+            self._requirements[copy.text if name == formula.text else prefix + name] = copy
+        self._ratings |= {prefix + name: rating for name, rating in group._ratings.items()}
 
     def _prefixed(self, specs: Mapping[str, Spec], prefix: str) -> dict[str, Spec]:
         """A curve that follows a quantity of this flowsheet keeps following it under its new name."""
@@ -224,12 +267,20 @@ class Blueprint:
         return renamed
 
     def remove(self, unit: str) -> None:
-        """Take out a unit and the streams at it. The ports at their other ends are then open."""
+        """Take out a unit and the streams at it. The ports at their other ends are then open.
+
+        The name of a control or a requirement takes that out instead.
+        """
+        if unit not in self._units and (unit in self._controls or unit in self._requirements):
+            for table in (self._controls, self._requirements, self._figures):
+                table.pop(unit, None)
+            return
         for port in ports_of(self[unit]):
             if name := self._taken.get(Endpoint(unit, port)):
                 self.disconnect(name)
         del self._units[unit]
         self.positions.pop(unit, None)
+        self._ratings.pop(unit, None)
 
     def disconnect(self, stream: str) -> None:
         """Take out a stream, by its name or that of a port at either end, with what is given on it."""

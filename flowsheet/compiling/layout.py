@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 from networkx.utils import UnionFind
@@ -21,6 +21,7 @@ from ...units.parts.stream import stream_variables
 from ..building.blueprint import Blueprint
 from ..building.connection import Connection, Endpoint
 from ..building.names import SUMMARY, unknown_owner
+from ..building.operation import BOUNDS
 from .delivery import delivering, usefulness
 
 
@@ -42,7 +43,10 @@ def _comparable_attributes(unit: Unit) -> list[Any]:
 
 
 class Layout:
-    def __init__(self, name: str, units: Mapping[str, Unit], connections: Mapping[str, Connection]) -> None:
+    def __init__(
+        self, name: str, units: Mapping[str, Unit], connections: Mapping[str, Connection], limits: Iterable[str] = ()
+    ) -> None:
+        """`limits` are the names of the controls, in any mode."""
         if not units:
             way_out = worded("Add some with plant.add(...)", file="Add a [units] table")
             raise SpecificationError(f"The plant '{name}' has no units. {way_out}.")
@@ -76,6 +80,14 @@ class Layout:
                 else:
                     self.variables[full] = variable
         self._stream_at = {str(end): c.name for end, c in self.at.items() if not c.is_shaft}
+        self.limits: dict[str, str] = {}
+        """For each control, the quantity that it limits."""
+        for limit in limits:
+            quantity, _, bound = limit.rpartition(".")
+            quantity = self.resolved_in(quantity, f"the control {limit}")
+            self.limits[f"{quantity}.{bound}"], of = quantity, self.variables[quantity]
+            self.variables[f"{quantity}.{bound}"] = Variable(f"limit of {quantity}", of.unit, low=of.low, high=of.high)
+            self.variables[f"{quantity}._{bound}"] = Variable("demand of a control")
         self.models: dict[Hashable, Any] = {}
         """What has been compiled for this layout, by mode."""
 
@@ -87,6 +99,10 @@ class Layout:
         if name in self.variables:
             return name
         owner, _, quantity = str(name).rpartition(".")
+        if quantity in BOUNDS and owner not in self.units:
+            if (limit := f"{self.resolve(owner)}.{quantity}") in self.limits:
+                return limit
+            raise UnknownNameError(f"There is no control '{name}'. {suggestion(limit, self.limits)}")
         full = name if owner in self.streams else f"{self._stream_at.get(owner, owner)}.{quantity}"
         full = self._aliases.get(full, full)
         if full in self.variables:
@@ -99,6 +115,12 @@ class Layout:
                 f"'{owner}' has no quantity '{quantity}' (in '{name}'). {suggestion(quantity, valid)}"
             )
         raise UnknownNameError(unknown_owner(str(name), [*self.units, *self.streams]))
+
+    def resolved_in(self, name: str, where: str) -> str:
+        try:
+            return self.resolve(name)
+        except UnknownNameError as error:
+            raise UnknownNameError(f"In {where}: {error}") from None
 
     def sides(self, unit: str) -> list[tuple[list[str], list[str]]]:
         """For each side of a unit, the streams that enter and those that leave."""
@@ -200,9 +222,10 @@ class Layout:
 
 def layout_of(plant: Blueprint) -> Layout:
     """The plant keeps it, with its models, for as long as only the specifications change."""
-    shape = plant.name, _shape(plant._units, plant._connections)
+    limits = sorted({*plant._controls, *(name for mode in plant._modes.values() for name in mode.controls)})
+    shape = plant.name, _shape(plant._units, plant._connections), limits
     if plant._last_layout is None or plant._last_layout[0] != shape:
-        plant._last_layout = shape, Layout(plant.name, plant._units, plant._connections)
+        plant._last_layout = shape, Layout(plant.name, plant._units, plant._connections, limits)
     layout: Layout = plant._last_layout[1]
     return layout
 

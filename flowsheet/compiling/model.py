@@ -11,14 +11,16 @@ import numpy as np
 from ...core.errors import SpecificationError
 from ...core.wording import freeing
 from ...solver.expressions.checks import Check, explained, verbatim
-from ...solver.expressions.expression import Expr
+from ...solver.expressions.expression import Expr, where
 from ...solver.expressions.tape import building
 from ...solver.function import Function
-from ...solver.kernel.layout import CHECK_TOLERANCE
+from ...solver.kernel.layout import CHECK_TOLERANCE, IDLE
 from ...solver.structure.blocks import Structure
 from ...solver.system import System
+from ...units.parts.idle import trace_of, traced
 from .guesses import guesses
 from .layout import Layout
+from .shown import shown
 from .specifications import Mode
 from .trace import Labelled, Trace
 
@@ -53,7 +55,8 @@ class Model:
             equation = trace.equations[block.equations[0]]
             if equation.label == "T" and block.unknowns == [self.slots.get(f"{equation.owner}.h")]:
                 checks += [
-                    Labelled(equation.owner, "", check) for check in trace.streams[equation.owner].off_saturation()
+                    Labelled(equation.owner, "", check, trace.streams[equation.owner].m)
+                    for check in trace.streams[equation.owner].off_saturation()
                 ]
         return [check for check in checks if check.item.error]
 
@@ -74,14 +77,35 @@ class Model:
     @cached_property
     @building()
     def system(self) -> System:
-        return System(self.structure, [check.item.margin for check in self.conditions], guesses(self.trace))
+        margins = [check.item.margin for check in self.conditions]
+        gates = {i: check.gate for i, check in enumerate(self.conditions) if check.gate is not None}
+        return System(self.structure, margins, guesses(self.trace), gates, self.mode.may_idle)
 
     def vector(self, values: Mapping[str, Any]) -> np.ndarray:
         """The kernel's values, with the inputs filled in."""
         vector = np.zeros(self.size)
         for name in self.mode.inputs:
+            vector[self.slots[name]] = traced(self.layout.variables[name], values[name])
+        for name in self.trace.references.keys() & self.slots.keys():
             vector[self.slots[name]] = values[name]
         return vector
+
+    @cached_property
+    def watched(self) -> tuple[list[int], np.ndarray]:
+        """The slots of the flows and of the inputs that stand for them, and below what each means no flow."""
+        variables = self.layout.variables
+        least = {self.slots[name]: 2 * trace_of(variables[name]) for name in self.mode.inputs}
+        least |= {self.slots[f"{name}.m"]: IDLE for name in self.layout.streams if f"{name}.m" in self.slots}
+        slots = sorted(slot for slot, value in least.items() if value)
+        return slots, np.array([least[slot] for slot in slots])
+
+    def is_idle(self, watched: np.ndarray) -> Any:
+        """Whether any branch has no flow: for the values in the `watched` slots, or for each row of them."""
+        return (np.abs(watched) < self.watched[1]).any(axis=-1)
+
+    def shown_function(self, names: tuple[str, ...]) -> Function:
+        """The named quantities as users see them, where a branch may be idle."""
+        return self._compiled((shown, names), lambda: [shown(self.trace, name) for name in names])
 
     def _compiled(self, key: Hashable, expressions: Callable[[], Sequence[Expr]]) -> Function:
         if key not in self._functions:
@@ -109,7 +133,7 @@ class Model:
 
     @cached_property
     def warning_margins(self) -> Function:
-        return Function(self.structure.tape.groups, [check.item.margin for check in self.warning_checks])
+        return Function(self.structure.tape.groups, list(map(gated_margin, self.warning_checks)))
 
     @cached_property
     def warning_slots(self) -> list[int]:
@@ -127,6 +151,11 @@ class Model:
     def _violated(self, values: np.ndarray) -> dict[Labelled, float]:
         margins = self.warning_margins(values)
         return {self.warning_checks[i]: -float(margins[i]) for i in np.flatnonzero(margins < -CHECK_TOLERANCE)}
+
+
+def gated_margin(check: Labelled) -> Expr:
+    margin: Expr = check.item.margin
+    return margin if check.gate is None else where(abs(check.gate) < IDLE, 1, margin)
 
 
 def model_of(layout: Layout, mode: Mode) -> Model:

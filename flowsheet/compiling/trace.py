@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
@@ -13,11 +14,13 @@ from ...core.rounding import told_apart
 from ...core.wording import setting
 from ...properties import Fluid
 from ...properties.inside import enthalpy_bounds, typical_state, with_composition
-from ...solver.expressions.checks import Check, verbatim
+from ...solver.expressions.checks import Check, Checks, verbatim
 from ...solver.expressions.expression import Equation, Expr, Symbol, Value, inside, where, wrap
+from ...solver.kernel.layout import IDLE
 from ...units import Unit
 from ...units.parts.curve import Curve, curve_at, span_of
 from ...units.parts.guards import guards
+from ...units.parts.idle import Standstill, least_flow
 from ...units.parts.inside import (
     bound,
     plays,
@@ -26,16 +29,20 @@ from ...units.parts.inside import (
     value_of,
 )
 from ...units.parts.ports import Shaft
-from ...units.parts.quantities import Variable, valid_range
+from ...units.parts.quantities import Sized, Variable, valid_range
 from ...units.parts.roles import Role
 from ...units.parts.stream import STATE, StreamState, stream_variables
 from ...units.parts.unit import Binding
 from ..building.connection import Endpoint
+from ..building.formulas import Formula
 from ..building.names import SUMMARY
+from .controls import control_equations
 from .layout import Layout
 from .sale import Sale
 from .specifications import Mode
 from .summary import plant_figures
+
+FORMULA = "formula"  # the label of a user's equation
 
 # By plant unit: the start of last resort, and the size below which an error counts as absolute.
 _SCALES = {"kW": (1000.0, 1e-2), "kg/s": (2.0, 1e-4), "bar": (1.0, 1e-4), "kW/K": (20.0, 1e-3), "K": (10.0, 10.0)}
@@ -49,6 +56,7 @@ class Labelled:
     owner: str
     label: str
     item: Any
+    gate: Expr | None = None  # of a check: the flow without which it does not apply
 
     def __str__(self) -> str:
         return f"{self.owner} ({self.label})"
@@ -62,9 +70,11 @@ class Trace:
         self._curves = dict(mode.curves)
         self._inputs = set(mode.inputs)
         self.values: dict[str, Expr] = {name: wrap(value) for name, value in mode.constants}
-        if not mode.off_design:  # the load is 1, so such a curve is a plain number
-            self.values |= {name: curve_at(curve, 1.0) for name, curve in mode.curves if curve.relative}
-        self.specified = {*self._inputs, *self.values, *self._curves}
+        for name, curve in mode.curves:
+            if curve.relative and not mode.is_as_built(self._owner(name)):  # the load is 1, so it is a plain number
+                self.values[name] = curve_at(curve, 1.0)
+        self._moved = {actuator.name for control in mode.controls for actuator in control.actuators}
+        self.specified = {*self._inputs, *self.values, *self._curves, *self._moved}
         self.symbols: dict[str, Symbol] = {}
         self.given: set[Symbol] = set()
         self.states: set[Symbol] = set()
@@ -74,19 +84,30 @@ class Trace:
         self.checks: list[Labelled] = []
 
         self._fluids: dict[str, Fluid] = {}
+        self._gates: dict[str, Expr] = {}
         self.streams = {name: self._stream(name) for name in sorted(layout.streams)}
         self.units = {name: self._unit(layout.units[name]) for name in sorted(layout.units)}
         self._couple_shafts()
+        self._gates = {name: stream.m for name, stream in self.streams.items()}
+        self._gates |= {name: least_flow(unit) for name, unit in self.units.items() if stream_ports(unit)}
         for name, stream in self.streams.items():
-            self._gather(name, stream)
+            self._gather(name, stream, stream.m)
         for name, unit in self.units.items():
-            self._gather(name, unit)
-            self.checks += [Labelled(name, "", check) for check in guards(unit)]
+            self._gather(name, unit, self._gates.get(name))
+            self._add_checks(name, [*guards(unit), *self._has_a_size(unit)])
         self.figures = plant_figures(self.units.values(), layout.circuits)
         self.sale = Sale(self.units, layout.circuits, layout.guessed_useful, layout.guessed_useless, self.figures)
-        self.checks += [Labelled(name, "", check) for name, check in self.sale.doubts()]
+        for name, check in self.sale.doubts():
+            self._add_checks(name, [check])
         for name in sorted(self.specified & SUMMARY.keys()):
             self.equations.append(Labelled("plant", name, self._value(name) == self._figure(name)))
+        for control in mode.controls:
+            self._value(control.name)
+            self._value(control.demand, typical=-1.0, floor=1.0)
+            equations = control_equations(control, self.expression, layout.variables)
+            self.equations += [Labelled(control.name, *equation) for equation in equations]
+        for name, formula in mode.requirements:
+            self._require(name, formula)
         for name, curve in self._curves.items():
             self._follow(name, curve)
         self._check_bounds()
@@ -98,6 +119,8 @@ class Trace:
         if name in self.references:
             return self.references[name]
         owner, _, quantity = name.rpartition(".")
+        if f"{owner}.{quantity.removeprefix('_')}" in self.layout.limits:  # a control that does not act here
+            return wrap(math.nan)
         return self.streams[owner].quantity(quantity) if owner else self._figure(name)
 
     def _figure(self, name: str) -> Expr:
@@ -149,7 +172,10 @@ class Trace:
         names = {quantity: f"{declared.name}.{quantity}" for quantity in declared.variables()}
         given = {quantity for quantity, name in names.items() if name in self.specified}
         values = {quantity: self._value(name) for quantity, name in names.items()}
-        unit = bound(declared, Binding(values, given, partial(self._relative, declared.name), self.mode.off_design))
+        unit = bound(
+            declared,
+            Binding(values, given, partial(self._relative, declared.name), self.mode.is_as_built(declared.name)),
+        )
         for port in stream_ports(unit):
             port.attach(self.streams[self.layout.at[Endpoint(unit.name, port.name)].name])
         return unit
@@ -165,8 +191,8 @@ class Trace:
 
     def _relative(self, owner: str, label: str, value: Expr, size: Value = 1) -> Expr:
         name = f"{owner}._design {label}"
-        if not self.mode.off_design:
-            self.references[name] = value
+        if not self.mode.is_as_built(owner):
+            self.references[name] = where(abs(self._gates.get(owner, wrap(1))) < IDLE, 0, value)
             return wrap(1)
         if name not in self.references:
             self.references[name] = self._symbol(name, True, {})
@@ -175,11 +201,46 @@ class Trace:
                 f"its {verbatim(label)} is zero at the design point, so what should follow it keeps its design value. "
                 "Design the plant with this part at work."
             )
-            self.checks.append(Labelled(owner or "plant", "", Check(idle <= 0, message, error="range")))
+            self._add_checks(owner, [Check(idle <= 0, message, error="range")])
         reference = self.references[name]
         return where(abs(reference) > 0, value / reference, 1)
 
-    def _gather(self, owner: str, part: Unit | StreamState) -> None:
+    def _owner(self, name: str) -> str:
+        """A control's limit belongs to the unit or the stream of its quantity."""
+        return self.layout.limits.get(name, name).rpartition(".")[0]
+
+    def _add_checks(self, owner: str, checks: Iterable[Check]) -> None:
+        self.checks += [Labelled(owner or "plant", "", check, self._gates.get(owner)) for check in checks]
+
+    def _has_a_size(self, unit: Unit) -> Checks:
+        """A size that shuts the unit cannot be found from a point at which the unit is idle."""
+        sizes = {name: v for name, v in unit.variables().items() if isinstance(v, Sized) and v.shuts}
+        if not sizes:
+            return
+        name = f"{unit.name}._design use"
+        if not self.mode.is_as_built(unit.name):
+            is_given = any(unit.given(size) or (v.stands_for and unit.given(v.stands_for)) for size, v in sizes.items())
+            self.references[name] = wrap(1) if is_given else where(abs(least_flow(unit)) < IDLE, 0, 1)
+            return
+        self.references[name] = self._symbol(name, True, {})
+        if all(map(unit.given, sizes)):
+            yield Check(
+                self.references[name] >= 0.5,
+                "it is idle at the design point, so it has no size. Size it in a mode in which it works, "
+                "or give it a rating.",
+                error=SpecificationError,
+            )
+
+    def _require(self, name: str, formula: Formula) -> None:
+        relation = formula.on(lambda typed: self.expression(self.layout.resolved_in(typed, f"the formula {name!r}")))
+        if isinstance(relation, Equation):
+            self.equations.append(Labelled(name, FORMULA, relation))
+        else:
+            said = "this limit" if name == formula.text else verbatim(formula.text)
+            check = Check(relation, f"{said} is missed by {{excess:.4g}}. Stay within it.", excess=-relation.margin)
+            self.checks.append(Labelled(name, "", check))
+
+    def _gather(self, owner: str, part: Unit | StreamState, gate: Expr | None) -> None:
         try:
             for item in part.equations():
                 if not (isinstance(item, tuple) and len(item) == 2 and isinstance(item[1], Equation)):
@@ -192,7 +253,8 @@ class Trace:
                     raise SpecificationError(
                         'its checks() must yield Check(a.p >= b.p, "what is wrong, and the way out").'
                     )
-                self.checks.append(Labelled(owner, "", check))
+                always = isinstance(check, Standstill) and owner not in self.mode.provisional
+                self.checks.append(Labelled(owner, "", check, None if always else gate))
         except StodolaError as error:
             if not str(error).startswith(owner):
                 error.args = (f"{owner}: {error}",)
@@ -200,7 +262,7 @@ class Trace:
 
     def argument(self, name: str, curve: Curve) -> tuple[str, Expr]:
         """What the curve of a quantity follows: its name, and its value before it is made relative."""
-        owner, _, quantity = name.rpartition(".")
+        owner, _, quantity = self.layout.limits.get(name, name).rpartition(".")
         if curve.over is not None:
             try:
                 over = self.layout.resolve(f"{owner}.{curve.over}")
@@ -211,8 +273,14 @@ class Trace:
             raise SpecificationError(f"The Curve for {name} must name what it follows, with over=.")
         return "load", self.units[owner].load(quantity) if quantity in self._own(owner) else self.streams[owner].m
 
+    def reference_of(self, name: str) -> str:
+        """The name under which the design value of a relative curve's argument is kept."""
+        owner = self._owner(name)
+        return f"{owner}._design argument of {name.removeprefix(f'{owner}.')}"
+
     def _follow(self, name: str, curve: Curve) -> None:
-        owner, _, quantity = name.rpartition(".")
+        owner = self._owner(name)
+        quantity = name.removeprefix(f"{owner}.")
         over, x = self.argument(name, curve)
         if curve.relative:
             x = self._relative(owner, f"argument of {quantity}", x)
@@ -226,7 +294,7 @@ class Trace:
                 f"the curve of {quantity} runs from {low:g} to {high:g}, and {verbatim(over)} is at {{x:.7g}}. "
                 "Add points to the curve, or stay within it."
             )
-            self.checks.append(Labelled(owner or "plant", "", Check(inside(x, low, high), message, x=x)))
+            self._add_checks(owner, [Check(inside(x, low, high), message, x=x)])
 
     def _own(self, owner: str) -> Any:
         return self.units[owner].variables() if owner in self.units else ()
@@ -246,7 +314,7 @@ class Trace:
                     holds = where(abs(value) < 1e300, holds.margin, 1) >= 0
                     holds |= sum(flows, wrap(0)) <= 1e-6
                 message = partial(_out_of_bounds, quantity, variable)
-                self.checks.append(Labelled(owner or "plant", "", Check(holds, message, value=value)))
+                self._add_checks(owner, [Check(holds, message, value=value)])
 
 
 def _out_of_bounds(quantity: str, variable: Variable, value: float) -> str:

@@ -26,11 +26,12 @@ from ..building.load_curve import LoadCurve
 from ..building.names import SUMMARY
 from ..plant import Flowsheet
 from .stored_fluids import FluidReader
+from .stored_operation import read_operation
 from .stored_variants import SECTIONS, find_variant, variants_of, with_variant
 from .toml_reading import Entry, read_toml
 
 PLANT, SOLUTION = "stodola-plant", "stodola-solution"
-NEWEST = {PLANT: 1, SOLUTION: 2}  # a file is written in the oldest version that holds it
+NEWEST = {PLANT: 2, SOLUTION: 2}  # a file is written in the oldest version that holds it
 FREE, HELD = "free", "held"
 OWN = "own."  # before the type of a unit that the caller supplies, so that no later library unit can take its place
 
@@ -138,6 +139,7 @@ class _Builder:
             column, row = entry.numbers("[column, row]", 2)
             with entry.blamed():
                 self.plant.positions[self.plant[name].name] = column, row
+        read_operation(self.plant, self.tables, lambda entry: self._spec(entry, None), self.fluids)
         if "load_curve" in self.tables.value:
             self._load_curve(self.tables.value["load_curve"])
         if self._is_closed():  # a group may speak of the plant that it will be a part of
@@ -239,7 +241,7 @@ class _Builder:
             )
         return port
 
-    def _spec(self, entry: Entry, owner: str, unit: Unit | None = None) -> Any:
+    def _spec(self, entry: Entry, owner: str | None, unit: Unit | None = None) -> Any:
         """A value as a script would give it. Numbers and their units are checked by whoever takes it."""
         if isinstance(entry.value, str) and entry.value.strip().lower() in (FREE, "none"):
             return None
@@ -256,7 +258,7 @@ class _Builder:
             raise entry.error("Give one of { design = ... }, { points = [...] } and { polynomial = [...] }.")
         return self._curve(entry, owner)
 
-    def _curve(self, table: Entry, owner: str) -> Curve:
+    def _curve(self, table: Entry, owner: str | None) -> Curve:
         arguments: dict[str, Any] = {}
         for key, entry in table.table().items():
             if key == "points":
@@ -266,7 +268,7 @@ class _Builder:
                 arguments[key] = entry.numbers("[c0, c1, ...] as plain numbers")
             elif key == "over":
                 arguments[key] = entry.text()
-                self._mentioned.append((entry, entry.text(), owner))
+                self._mentioned += [] if owner is None else [(entry, entry.text(), owner)]
             else:
                 arguments[key] = entry.flag()
         if arguments.get("relative") is False and "over" not in arguments:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import SpecificationError, StodolaError, suggestion
+from ...properties import Fluid
 from ...units import Unit
 from ...units.parts.curve import Curve
 from ...units.parts.inside import (
@@ -24,7 +26,8 @@ from ..building.names import SUMMARY
 from ..plant import Flowsheet
 from .plant_reading import FREE, HELD, OWN, PLANT, library_types, read_plant
 from .stored_fluids import FluidWriter
-from .stored_variants import SECTIONS, differences
+from .stored_operation import operation_tables
+from .stored_variants import SECTIONS, differences, version_for
 from .toml_reading import TomlText, parse_toml
 from .toml_writing import Remarked, assignments, table_lines, with_unit, write_text
 
@@ -52,12 +55,12 @@ def save_plant(
             )
     for name in (descriptions or {}).keys() - (variants or {}).keys():
         raise SpecificationError(f"There is no variant '{name}' to describe. {suggestion(str(name), variants or {})}")
-    text = plant_text(plant, variants or {}, descriptions or {})
-    write_text(path, f'{_LEGEND}format = "{PLANT}"\nversion = 1\n{text}', overwrite)
+    version, text = plant_text(plant, variants or {}, descriptions or {})
+    write_text(path, f'{_LEGEND}format = "{PLANT}"\nversion = {version}\n{text}', overwrite)
 
 
-def plant_text(plant: Flowsheet, variants: Mapping[str, Flowsheet], descriptions: Mapping[str, str]) -> str:
-    """All that follows the file's first lines. It is read back, so that nothing is stored that would not open."""
+def plant_text(plant: Flowsheet, variants: Mapping[str, Flowsheet], descriptions: Mapping[str, str]) -> tuple[int, str]:
+    """The format's version, and all that follows the first lines. It is read back, so that all that is stored opens."""
     describer = _Describer([plant, *variants.values()])
     tables = describer.tables(plant)
     lines = [*assignments(("name",), plant.name), *_plant_lines(tables)]
@@ -78,7 +81,7 @@ def plant_text(plant: Flowsheet, variants: Mapping[str, Flowsheet], descriptions
     except StodolaError as error:
         fault = str(error).partition(", ")[2].partition(", ")[2] if str(error).startswith("its file, ") else error
         raise SpecificationError(f"The plant '{plant.name}' cannot be stored. {fault}") from None
-    return text
+    return version_for(section for tables in bases.values() for section in tables), text
 
 
 def _plant_lines(tables: Mapping[str, Any]) -> Iterator[str]:
@@ -107,8 +110,10 @@ def _variant_lines(
 class _Describer:
     """Turns plants into tables, with one set of names for the fluids and the classes of them all."""
 
-    def __init__(self, plants: Iterable[Flowsheet]) -> None:
-        self.fluids = FluidWriter(c.fluid for plant in plants for c in plant._connections.values() if c.fluid)
+    def __init__(self, plants: list[Flowsheet]) -> None:
+        named = [c.fluid for plant in plants for c in plant._connections.values() if c.fluid]
+        rated = [v for plant in plants for r in plant._ratings.values() for v in r.values() if isinstance(v, Fluid)]
+        self.fluids = FluidWriter([*named, *rated])
         self.own: dict[str, type[Unit]] = {}
         self._library = {kind: name for name, kind in library_types().items()}
 
@@ -122,6 +127,7 @@ class _Describer:
             "streams": {c.name: self._stream(c) for c in connections if not c.is_shaft},
             "shafts": dict(_shaft(plant, c) for c in connections if c.is_shaft),
             "positions": {str(name): _position(name, place) for name, place in plant.positions.items()},
+            **operation_tables(plant, partial(_spec, explained=False), self.fluids),
         }
         return {section: table for section, table in tables.items() if table}
 

@@ -15,7 +15,7 @@ import tomllib
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from importlib.metadata import PackageNotFoundError, version
+from importlib import metadata
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ from ...solver.program import slots_array
 from ...units import Unit
 from ..plant import Flowsheet, Solution
 from ..solving.design import design_model
+from ..solving.modes import in_mode
 from ..solving.point import Point
 from .plant_reading import SOLUTION, checked_document, read_plant
 from .plant_writing import plant_text
@@ -48,7 +49,9 @@ def save_solution(solution: Solution, path: str | os.PathLike[str], *, overwrite
     design, point, departure = solution._design, solution._point, solution._departure
     lines = [*table_lines(("design",), {"exact": bool(design.exact)})]
     if point is not design:
-        lines += table_lines(("off_design",), {"exact": bool(point.exact), "free": list(departure.free)})
+        dropped = [name for name in in_mode(design, departure.mode).changes if name not in departure.changes]
+        asked = {"exact": bool(point.exact), "free": list(dict.fromkeys([*departure.free, *dropped]))}
+        lines += table_lines(("off_design",), asked if departure.mode is None else {**asked, "mode": departure.mode})
         lines += table_lines(("off_design", "changes"), _with_units(departure.changes, point))
         if departure.ranges:
             lines += table_lines(
@@ -56,8 +59,9 @@ def save_solution(solution: Solution, path: str | os.PathLike[str], *, overwrite
             )
         lines += table_lines(("off_design", "values"), _with_units(_values(point), point))
     lines += table_lines(("design", "values"), _with_units(_values(design), design))
-    start = f'format = "{SOLUTION}"\nversion = {2 if departure.ranges else 1}\nsaved_by = {written(_release())}\n'
-    rest = plant_text(solution._plant, {}, {}) + "\n".join(lines) + "\n"
+    version, plant = plant_text(solution._plant, {}, {})
+    start = f'format = "{SOLUTION}"\nversion = {2 if departure.ranges else version}\nsaved_by = {written(_release())}\n'
+    rest = plant + "\n".join(lines) + "\n"
     checksum = _checksum(tomllib.loads(start + rest))
     notice = "# A solved plant. Once edited, it opens only as a plant file.\n"
     write_text(path, f'{notice}{start}checksum = "{checksum}"\n{rest}', overwrite)
@@ -124,10 +128,11 @@ class _Saved:
     values: Mapping[str, float]
     changes: Mapping[str, float]
     free: Mapping[str, tuple[float | None, float | None]]
+    mode: str | None
 
     @classmethod
     def read(cls, table: Entry, where: str) -> _Saved:
-        given = table.table(("exact", "values", "changes", "free", "ranges"))
+        given = table.table(("exact", "values", "changes", "free", "ranges", "mode"))
         for entry in (*table.part("values").values(), *table.part("changes").values()):
             if not is_number(entry.value):
                 raise entry.expected("a plain number")
@@ -136,7 +141,14 @@ class _Saved:
         for name, span in table.part("ranges").items():
             ends = span.table(_ENDS)
             free[name] = tuple(ends[end].plain if end in ends else None for end in _ENDS)
-        return cls(where, table.need("exact", "false").flag(), values, changes, free)
+        return cls(
+            where,
+            table.need("exact", "false").flag(),
+            values,
+            changes,
+            free,
+            given["mode"].text() if "mode" in given else None,
+        )
 
     def changes_in(self, point: Point) -> list[tuple[float, str]]:
         """Each saved value that a point does not repeat: by how much, and in words."""
@@ -177,7 +189,7 @@ def _off_design(design: Solution, saved: _Saved) -> Solution:
     }
 
     def solved(free: Mapping[str, Any]) -> Solution:
-        return design.off_design(saved.changes, free=free, exact=saved.exact)
+        return design.off_design(saved.changes, free=free, mode=saved.mode, exact=saved.exact)
 
     try:
         usual = solved(saved.free)
@@ -199,7 +211,7 @@ def _ends(span: tuple[float, float]) -> dict[str, float]:
 def _from_values(plant: Flowsheet, saved: _Saved) -> Solution | None:
     """An unknown that the file does not name, being private or new, starts from its typical value."""
     model, specifications = design_model(plant)
-    given = model.vector(specifications.at_design())
+    given = model.vector(specifications.numbers())
     start = np.array(
         [
             next((saved.values[symbol.name] for symbol in group if symbol.name in saved.values), group[0].typical)
@@ -216,7 +228,7 @@ def _from_values(plant: Flowsheet, saved: _Saved) -> Solution | None:
 
 
 def _values(point: Point) -> dict[str, float]:
-    return {name: value for name, value in {**point.summary, **point.values}.items() if math.isfinite(value)}
+    return {name: value for name, value in {**point.summary, **point.shown}.items() if math.isfinite(value)}
 
 
 def _with_units(values: Mapping[str, float], point: Point) -> dict[str, Remarked]:
@@ -231,6 +243,6 @@ def _checksum(content: Mapping[str, Any]) -> str:
 
 def _release() -> str:
     try:
-        return f"stodola {version('stodola')}"
-    except PackageNotFoundError:
+        return f"stodola {metadata.version('stodola')}"
+    except metadata.PackageNotFoundError:
         return "stodola"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ...core.errors import suggestion
@@ -11,10 +11,16 @@ from .toml_reading import Entry, Keys
 
 REMOVE = "remove"
 
-SECTIONS = {"plant": 1, "load_curve": 1, "fluids": 2, "units": 2, "streams": 2, "shafts": 1, "positions": 1}
+_OF_VERSION_1 = {"plant": 1, "load_curve": 1, "fluids": 2, "units": 2, "streams": 2, "shafts": 1, "positions": 1}
+SECTIONS = {**_OF_VERSION_1, "controls": 2, "requirements": 1, "ratings": 2, "modes": 2}
 """The tables of a plant, each with the number of its levels that a variant changes key by key."""
 
 _OWN_KEYS = ("description", "name", "base")
+
+
+def version_for(sections: Iterable[str]) -> int:
+    """The oldest version of the format that has these tables."""
+    return 1 if set(sections) <= _OF_VERSION_1.keys() else 2
 
 
 def folded(name: str) -> str:

@@ -104,7 +104,7 @@ class Trials:
         self.solves = 0
         """How many times a plant was solved, or failed to be."""
         design = stations[0].model
-        self._cold = design.vector(specifications.at_design())
+        self._cold = design.vector(specifications.numbers())
         self._inputs = [slots_array([design.slots[name] for name in names])]
         self._inputs += [slots_array(sorted(station.model.structure.given)) for station in stations[1:]]
         self._objectives = [_traced(objective, station) for station in stations]

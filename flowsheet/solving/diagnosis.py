@@ -13,7 +13,9 @@ from ...units.parts.inside import (
 )
 from ...units.parts.quantities import Parameter, Sized
 from ..building.names import is_public
+from ..compiling.controls import MOVE
 from ..compiling.model import Model
+from ..compiling.trace import FORMULA
 
 _MOST_NAMES = 40
 
@@ -42,9 +44,11 @@ def require_well_posed(model: Model, defaulted: frozenset[str], changed: Sequenc
 
 def _too_many(model: Model, part: Overdetermined, defaulted: frozenset[str], changed: Sequence[str]) -> str:
     equations = [model.trace.equations[i] for i in part.equations]
-    names = [symbol.name for symbol in part.given if is_public(symbol.name)]
+    names = [s.name for s in part.given if is_public(s.name) and s.name not in model.layout.limits]
     names += [f"{e.owner}.{e.label.removeprefix('curve of ')}" for e in equations if e.label.startswith("curve of ")]
-    if not names:
+    names += [e.label.removeprefix(MOVE) for e in equations if e.label.startswith(MOVE)]
+    formulas = [f"the formula {e.owner!r}" for e in equations if e.label == FORMULA]
+    if not names and not formulas:
         return (
             f"These equations determine the same things twice: {listed(equations)}. Check the connections between them."
         )
@@ -52,7 +56,7 @@ def _too_many(model: Model, part: Overdetermined, defaulted: frozenset[str], cha
     sized = [name for name in names if model.mode.off_design and isinstance(variables[name], Sized)]
     typed = [name for name in names if name not in defaulted and name not in sized]
     typed.sort(key=lambda name: (name not in changed, isinstance(variables[name], Parameter)))
-    parts = [listed(typed)] if typed else []
+    parts = [listed([*typed, *formulas])] if typed or formulas else []
     parts += [f"the sizes {listed(sized, 8)}"] if sized else []
     parts += [
         f"the defaults {listed(sorted(defaults, key=lambda n: n.rpartition('.')[0] not in model.layout.units), 8)}"

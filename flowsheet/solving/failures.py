@@ -48,7 +48,7 @@ def _failure(model: Model, outcome: Outcome, changes: Mapping[str, tuple[float, 
     if outcome.reached is not None and changes:
         reached = outcome.reached
         there = listed(f"{name} = {start + reached * (end - start):.5g}" for name, (start, end) in changes.items())
-        asked = listed(f"{name} = {end:.6g}" for name, (_, end) in changes.items())
+        asked = listed(f"{name} = {round(end, 7):.6g}" for name, (_, end) in changes.items())
         progress = f"From the design point to {asked}, solutions end {100 * reached:.3g} % of the way, at {there}. "
     if outcome.condition is not None:
         check = model.conditions[outcome.condition]

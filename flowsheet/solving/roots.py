@@ -16,8 +16,9 @@ import numpy as np
 
 from ...core.errors import SpecificationError, StodolaError, UnattainableError
 from ...core.wording import worded
-from ...solver.system import Outcome
+from ...solver.system import FINEST, Outcome
 from ..compiling.specifications import sizes
+from .control_states import acting, fights, why_stuck, wrong_way
 from .failures import failure, what_ends
 from .off_design import OffDesign, off_design_of
 from .point import Point
@@ -26,6 +27,7 @@ from .scan import ANY, Range, Sample, Scan, grid
 Ranges = Mapping[str, Range]
 
 _MOST_TRADES = 3  # freed inputs that are scanned
+_SHORT = 1e-11  # of the way
 _SAME = 1e-5  # relative; two roots this close are one
 
 
@@ -48,7 +50,7 @@ class Trade:
         self._scan = lru_cache(maxsize=16)(self._scanned)
 
     def scan(self, target: np.ndarray, within: Range, precise: bool) -> Scan:
-        return self._scan(tuple(np.delete(target, self._position).tolist()), within, precise)
+        return self._scan(tuple(np.delete(self.problem.traced(target), self._position).tolist()), within, precise)
 
     def _scanned(self, held: tuple[float, ...], within: Range, precise: bool) -> Scan:
         forward = self.forward
@@ -75,7 +77,7 @@ class Trade:
             return None
         with contextlib.suppress(StodolaError):  # a state beyond a fluid's range
             anchor = system.anchor(self.forward.point(between.values).vector_for(problem.model))
-            outcome = system.follow(anchor, problem.inputs, target, anywhere=True)
+            outcome = system.follow(anchor, problem.inputs, problem.traced(target), anywhere=True)
             if outcome.solved:
                 return Root(
                     problem.point(outcome.values).value(self.freed), outcome.values, anchor.agrees_with(problem.anchor)
@@ -86,7 +88,7 @@ class Trade:
         """What the result is when the freed input is given as x, if that is not what was asked for."""
         forward, wanted = self.forward, target[self._position]
         outcome = forward.model.system.follow(
-            forward.anchor, forward.inputs, np.append(np.delete(target, self._position), x)
+            forward.anchor, forward.inputs, forward.traced(np.append(np.delete(target, self._position), x))
         )
         found = forward.point(outcome.values).value(self.result) if outcome.solved else wanted
         return found if abs(found - wanted) > 100 * _SAME * max(abs(found), abs(wanted), 1e-3) else None
@@ -99,7 +101,9 @@ class Trade:
             return None
         best = min(allowed, key=lambda sample: abs(sample.y - wanted))
         others = [
-            f"{name} = {x:.6g}" for name, x in zip(self.problem.names, target, strict=True) if name != self.result
+            f"{name} = {round(x, 7):.6g}"
+            for name, x in zip(self.problem.names, target, strict=True)
+            if name != self.result
         ]
         most, usual = wanted > best.y, self.problem.design.value(self.result)
         unit = self.problem.variables[self._position].unit
@@ -129,7 +133,9 @@ def trades_of(problem: OffDesign) -> list[Trade]:
     """Each freed input, with a given result that it can take the place of."""
     if problem.trades is None:
         layout = problem.model.layout
-        inputs = {*problem.design.specifications.held(layout), *sizes(layout), *sizes(layout).values()}
+        specifications = problem.design.specifications
+        inputs = {*specifications.held(layout), *sizes(layout), *sizes(layout).values(), *layout.limits}
+        inputs |= {actuator.name for control in specifications.controls for actuator in control.actuators}
         results, trades = [name for name in problem.names if name not in inputs], []
         for freed in problem.free[:_MOST_TRADES]:
             for result in results:
@@ -144,8 +150,37 @@ def trades_of(problem: OffDesign) -> list[Trade]:
 
 def answer(problem: OffDesign, target: np.ndarray, ranges: Ranges, exact: bool = False) -> Point:
     """The solution by the rule above. It depends on nothing but these arguments."""
-    system = problem.model.system
+    point = _answer(problem, target, ranges, exact)
+    if problem.model.mode.controls and (moved := acting(point)) and suspects(problem):
+        for message in wrong_way(point, [control for control in moved if control.name in suspects(problem)]).values():
+            raise SpecificationError(message)
+    return point
+
+
+def suspects(problem: OffDesign) -> dict[str, str]:
+    """The controls that act the wrong way at the design point. No point at which one acts is taken on trust."""
+    try:
+        return off_design_of(problem.design, (), ()).wrong_way if problem.model.mode.controls else {}
+    except SpecificationError:  # the plant needs other inputs off-design
+        return problem.wrong_way
+
+
+def control_warnings(point: Point, design: Point) -> list[str]:
+    controls = point.model.mode.controls
+    if not controls:
+        return []
+    if not point.model.mode.off_design:
+        with contextlib.suppress(SpecificationError):
+            return [*off_design_of(design, (), ()).wrong_way.values(), *fights(point, acting(point))]
+    spent = [control for control in controls if control.state(point.raw(control.demand)) == "exhausted"]
+    return [*wrong_way(point, spent).values(), *(fights(point, acting(point)) if spent else ())]
+
+
+def _answer(problem: OffDesign, target: np.ndarray, ranges: Ranges, exact: bool) -> Point:
+    system, target = problem.model.system, problem.traced(target)
     outcome = system.on_branch(problem.anchor, problem.inputs, target, exact)
+    if not outcome.solved and (outcome.reached or 1) > 1 - 10 * FINEST:
+        outcome = _just_short(problem, target, exact) or outcome
     if outcome.solved and _within(point := problem.point(outcome.values, exact), ranges):
         return point
     trades = sorted(trades_of(problem), key=lambda trade: trade.freed not in ranges)
@@ -161,6 +196,16 @@ def answer(problem: OffDesign, target: np.ndarray, ranges: Ranges, exact: bool =
     raise _refusal(problem, target, ranges, outcome, trades)
 
 
+def _just_short(problem: OffDesign, target: np.ndarray, exact: bool) -> Outcome | None:
+    """Where the inputs leave some branch exactly no flow, the answer is the limit from the design's side."""
+    near = target + _SHORT * (problem.anchor.values[problem.inputs] - target)
+    outcome = problem.model.system.follow(problem.anchor, problem.inputs, near, anywhere=True, exact=exact)
+    if not (outcome.solved and problem.point(outcome.values).is_idle):
+        return None
+    outcome.values[problem.inputs] = target
+    return outcome
+
+
 def _within(point: Point, ranges: Ranges) -> bool:
     return all(low <= point.value(name) <= high for name, (low, high) in ranges.items())
 
@@ -168,8 +213,14 @@ def _within(point: Point, ranges: Ranges) -> bool:
 def _refusal(
     problem: OffDesign, target: np.ndarray, ranges: Ranges, outcome: Outcome, trades: list[Trade]
 ) -> StodolaError:
+    if (
+        outcome.trail is not None
+        and outcome.condition is None
+        and (fault := next(why_stuck(problem.point(outcome.trail[0])), None))
+    ):
+        return UnattainableError(fault)
     reach = next(filter(None, (trade.reach(target, ranges.get(trade.freed, ANY)) for trade in trades)), None)
-    asked = ", ".join(f"{name} = {value:.6g}" for name, value in zip(problem.names, target, strict=True))
+    asked = ", ".join(f"{name} = {round(value, 7):.6g}" for name, value in zip(problem.names, target, strict=True))
     if outcome.solved:
         point = problem.point(outcome.values)
         outside = ", ".join(f"{name} = {point.value(name):.5g}" for name in ranges)

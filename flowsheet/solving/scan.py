@@ -12,6 +12,7 @@ import numpy as np
 from ...solver.kernel import layout
 from ...solver.program import slots_array
 from ...solver.system import FINEST, ROUGH, Anchor, Outcome
+from ...units.parts.idle import traced
 from ...units.parts.quantities import Variable
 from ..compiling.model import Model
 
@@ -50,7 +51,7 @@ def grid(variable: Variable, at_design: float, asked: Range) -> np.ndarray:
         points = at_design * np.exp(
             step * np.arange(math.log(low / at_design) // step, math.log(high / at_design) // step + 1)
         )
-    least = 1e-6 * at_design if variable.positive else variable.low
+    least = 1e-6 * at_design if variable.positive else traced(variable, variable.low)
     return np.unique(np.clip([*points, *ends, high], max(low, least), min(high, variable.high)))
 
 

@@ -19,10 +19,11 @@ from ...core.measures import convert, is_quantity, to_plant_units
 from ...core.progress import progress
 from ...solver.program import slots_array
 from ...units.parts.quantities import Variable, admits, checked_number, rounded_in
+from .control_states import takeovers
 from .departure import Departure
 from .off_design import off_design_of
 from .point import Point
-from .roots import Ranges, answer, other_roots, side_warning
+from .roots import Ranges, answer, other_roots, side_warning, suspects
 from .sweep_warnings import SweepWarnings
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ class Job:
         problem = off_design_of(self.design, self.names, self.free)
         model, function = problem.model, problem.model.function(self.outputs)
         results, reasons, warnings = np.full((len(points), len(self.outputs)), np.nan), {}, SweepWarnings()
-        slots = sorted({*function.reads, *model.warning_slots})
+        slots = sorted({*function.reads, *model.warning_slots, *model.watched[0]})
 
         def singly(rows: np.ndarray) -> None:
             """What the kernel could not settle gets every means that a single call has, and its message."""
@@ -70,7 +71,7 @@ class Job:
                     for variable, name, value in zip(problem.variables, self.names, points[row], strict=True):
                         checked_number(variable, value, name)
                     point = answer(problem, points[row], self.ranges)
-                    results[row] = function(point.vector)
+                    results[row] = point.read(self.outputs)
                     warnings.note(model, np.array([row]), slots, point.vector[None, slots])
                     for message in side_warning(problem, point, self.ranges):
                         warnings.note_other_branch(row, message)
@@ -82,12 +83,18 @@ class Job:
             usable &= admits(variable, column)
         singly(np.flatnonzero(~usable))
         order = np.flatnonzero(usable)[_tour(points[usable])]
-        left, wanted = points[order], slots_array(slots)
+        left, wanted = problem.traced(points[order]), slots_array(slots)
         while len(order):
             states, flags = model.system.sweep(problem.anchor, problem.inputs, left, wanted)
             rows, order, left = order[: len(states)], order[len(states) :], left[len(states) :]
             results[rows], off_table = function.on_tables(states[:, np.searchsorted(slots, function.reads)])
+            if (idle := model.is_idle(states[:, np.searchsorted(slots, model.watched[0])])).any():
+                shown = model.shown_function(self.outputs)
+                results[rows[idle]] = shown.on_tables(states[idle][:, np.searchsorted(slots, shown.reads)])[0]
             settled = (flags == 0) & ~off_table
+            for control in model.mode.controls:
+                if control.name in suspects(problem) and control.demand in self.outputs:
+                    settled &= results[rows, self.outputs.index(control.demand)] <= 0
             for name, (low, high) in self.ranges.items():
                 column = results[rows, self.outputs.index(name)]
                 settled &= (low <= column) & (column <= high)
@@ -161,7 +168,8 @@ def sweep(
     held = {name: value for name, value in shared.changes.items() if name not in swept}
     outputs = [name for name in dict.fromkeys(outputs) if name not in names]
     problem = off_design_of(design, (*names, *held), shared.free)
-    wanted = (*map(layout.resolve, outputs), *dict.fromkeys([*problem.free, *shared.ranges]))
+    demands = [control.demand for control in problem.model.mode.controls]
+    wanted = (*map(layout.resolve, outputs), *dict.fromkeys([*problem.free, *shared.ranges]), *demands)
     job = Job(design, (*names, *held), shared.free, wanted, shared.ranges)
     problem.model.function(job.outputs)
 
@@ -186,7 +194,7 @@ def sweep(
         )
 
     count, warned = len(columns[0]), SweepWarnings()
-    table, freed = np.empty((len(names) + len(outputs), count)), np.empty((count, len(problem.free)))
+    table, more = np.empty((len(names) + len(outputs), count)), np.empty((count, len(wanted) - len(outputs)))
     for i, column in enumerate(columns):
         table[i] = column
     converged, reasons = np.ones(count, dtype=bool), np.empty(count, dtype=object)
@@ -205,7 +213,7 @@ def sweep(
     ):
         for start, (results, failures, warnings) in zip(starts, batches, strict=True):
             table[len(names) :, start : start + size] = results.T[: len(outputs)]
-            freed[start : start + size] = results[:, len(outputs) : len(outputs) + len(problem.free)]
+            more[start : start + size] = results[:, len(outputs) :]
             for row, reason in failures.items():
                 converged[start + row], reasons[start + row] = False, reason
             warned.merge(warnings, start)
@@ -214,7 +222,7 @@ def sweep(
     for row in _telling_rows(table[: len(names)].T, converged) if problem.free and second_solutions else ():
         target, found = (
             np.array([*table[: len(names), row], *held.values()]),
-            dict(zip(problem.free, freed[row], strict=True)),
+            dict(zip(problem.free, more[row], strict=False)),
         )
         if message := next(other_roots(problem, target, found, shared.ranges), None):
             warned.note_second_solution(row, message + (" Other points may have one too." if count > 1 else ""))
@@ -224,6 +232,11 @@ def sweep(
     frame.attrs["units"] = {name: layout.variables[layout.resolve(name)].unit for name in frame}
     frame.attrs |= {"inputs": list(names), "free": list(shared.free), "ranges": dict(shared.ranges)}
     frame.attrs["warnings"] = warned.messages(labels or dict(zip(names, columns, strict=True)))
+    if demands:
+        swept_inputs = dict(zip(names, table, strict=False))
+        frame.attrs["controls"] = takeovers(problem.model.mode.controls, more[:, -len(demands) :], swept_inputs)
+    if shared.mode is not None:
+        frame.attrs["mode"] = shared.mode
     frame["converged"] = converged
     frame["reason"] = pd.Series(reasons, index=frame.index, dtype=object, copy=False)
     return frame

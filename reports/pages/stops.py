@@ -40,7 +40,7 @@ class Stops:
         rows = rows.sort_values(swept)
         rows = rows.iloc[np.unique(np.linspace(0, len(rows) - 1, MOST_STOPS).round().astype(int))]
         free = dict.fromkeys(table.attrs["free"]) | table.attrs.get("ranges", {})
-        self._points = [_solved(design, row, inputs, free) for _, row in rows.iterrows()]
+        self._points = [_solved(design, row, inputs, free, table.attrs.get("mode")) for _, row in rows.iterrows()]
         """A solution, or the reason why there is none."""
 
         self._table, self._swept = table, swept
@@ -123,11 +123,13 @@ class Stops:
         return control, {"quantities": names, "points": points}
 
 
-def _solved(design: Solution, row: pd.Series, inputs: list[str], free: dict[str, Any]) -> Solution | str:
+def _solved(
+    design: Solution, row: pd.Series, inputs: list[str], free: dict[str, Any], mode: str | None
+) -> Solution | str:
     if not row["converged"]:
         return str(row["reason"])
     try:
-        point = design.off_design({name: row[name] for name in inputs}, free=free)
+        point = design.off_design({name: row[name] for name in inputs}, free=free, mode=mode)
     except StodolaError as error:
         return str(error)
     if not all(np.isclose(point[name], row[name], 1e-3, 1e-3, True) for name in row.index if name in point):

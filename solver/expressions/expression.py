@@ -210,6 +210,7 @@ _ON_NUMBERS: dict[int, Callable[..., float]] = {
     op.LOG: math.log,
     op.SQRT: math.sqrt,
     op.SIGNED_SQRT: lambda x: math.copysign(math.sqrt(abs(x)), x),
+    op.SIGNED_SQUARE: lambda x: x * abs(x),
     op.ABS: abs,
 }
 _NEUTRAL = {(op.ADD, 0), (op.SUB, 0), (op.MUL, 1), (op.DIV, 1), (op.POW, 1)}  # as the second argument
@@ -271,6 +272,11 @@ def sqrt(x: Value) -> Expr:
 def signed_sqrt(x: Value) -> Expr:
     """The square root of the magnitude, with the sign kept, so that an iteration may pass through zero."""
     return apply(op.SIGNED_SQRT, wrap(x))
+
+
+def signed_square(x: Value) -> Expr:
+    """x |x|. A flow law written with it has a finite slope at no flow, and can still be solved for the flow."""
+    return apply(op.SIGNED_SQUARE, wrap(x))
 
 
 def minimum(*values: Value) -> Expr:

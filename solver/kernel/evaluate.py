@@ -12,6 +12,7 @@ from .layout import (
     COVERED,
     FAILED_CHECK,
     FAILED_STORE,
+    IDLE,
     IN_USE,
     OFF_TABLE,
     SLOPES,
@@ -48,6 +49,8 @@ def _elementary(operation: int, a: float, b: float) -> tuple[float, float, float
         return value, value, 0.0
     if operation == op.ABS:
         return abs(a), math.copysign(1.0, a), 0.0
+    if operation == op.SIGNED_SQUARE:
+        return a * abs(a), 2 * abs(a), 0.0
     if operation == op.POW:
         value = a**b
         return value, b * value / a if a != 0 else (1.0 if b == 1 else 0.0), value * math.log(a) if a > 0 else 0.0
@@ -161,7 +164,7 @@ def run(code: Code, work: Work, start: int, end: int, attempt: int, partials_too
                 following = index(c)
             continue
         elif operation == op.CHECK:
-            if not a >= -CHECK_TOLERANCE:
+            if not a >= -CHECK_TOLERANCE and not (abs(b) < IDLE and instructions[k, 2] != instructions[k, 3]):
                 flags |= VIOLATED
                 if work.report[FAILED_CHECK] < 0:
                     work.report[FAILED_CHECK] = c

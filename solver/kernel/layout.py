@@ -67,3 +67,7 @@ COLD, WARM, CONTINUE, CONTINUE_ANYWHERE, LINEARISE = range(5)
 
 # A checked margin may be this far below zero.
 CHECK_TOLERANCE = 1e-7
+
+
+# A check may name a gate. While that is smaller than this, the check does not apply.
+IDLE = 1e-7

@@ -17,6 +17,7 @@ _NOISE = 1e-10  # accepted where rounding keeps a step from doing better
 _SHORTEST = 1e-3
 _TO_BOUND = 0.9  # the part of the way to a bound that one step may go
 _FORCED_STEPS = 4
+_FAST, _MOST_ITERATIONS = 0.3, 100  # towards a double root each step quarters the residual; such steps are not counted
 
 
 @inlined
@@ -75,8 +76,10 @@ def newton(code: Code, work: Work, block: int, bounded: bool, iterations: int) -
     first, size = code.blocks[block, FIRST], code.blocks[block, SIZE]
     vectors, tolerance = work.vectors, TOLERANCE * math.sqrt(size)
     flags = run(code, work, body, tail, NO_DRAW, WITH_PARTIALS)
-    forced = 0
-    for _ in range(iterations):
+    forced = slow = 0
+    for _ in range(_MOST_ITERATIONS):
+        if slow >= iterations:
+            break
         differentiate(code, work, first, size)
         _scale_rows(code, work, first, size)
         error = _measure(code, work, first, size)
@@ -119,4 +122,6 @@ def newton(code: Code, work: Work, block: int, bounded: bool, iterations: int) -
                 _move(code, work, first, size, 0.1, bounded)
                 flags = run(code, work, body, tail, NO_DRAW, WITH_PARTIALS)
                 break
+        if not trial < _FAST * error:
+            slow += 1
     return DIVERGED

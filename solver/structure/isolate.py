@@ -3,7 +3,7 @@
 import math
 
 from ..expressions import opcodes as op
-from ..expressions.expression import Expr, exp, log, where, wrap
+from ..expressions.expression import Expr, exp, log, signed_sqrt, where, wrap
 from ..expressions.tape import Node, Tape, cone
 
 
@@ -42,6 +42,8 @@ def _undo(node: Node, position: int, target: Expr) -> Expr | None:
             return where(target < 0, math.nan, target * target)
         case op.SIGNED_SQRT:
             return target * abs(target)
+        case op.SIGNED_SQUARE:
+            return signed_sqrt(target)
         case op.CURVE if node.data.rising:
             return node.data.inverse(target)
         case op.CURVE_INVERSE:

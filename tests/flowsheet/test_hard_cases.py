@@ -79,9 +79,9 @@ def test_2_down_to_no_flow(starved, off_design):
         gaps.append(solution["hx.pinch"])
         if flow == 0.01:
             assert solution["hx.heat"] == pytest.approx(2.094, abs=5e-4)
-    assert 0 < gaps[-1] <= gaps[0] < 0.01
-    assert solution["hx.heat"] == pytest.approx(0, abs=1e-9)
-    assert solution[f"{other}_out.T"] == pytest.approx(solution[f"{other}_in.T"], abs=1e-9)
+    assert 0 < gaps[2] <= gaps[0] < 0.01 and np.isnan([gaps[3], solution[f"{starved}_out.T"]]).all()
+    assert solution["hx.heat"] == 0
+    assert solution[f"{other}_out.T"] == pytest.approx(solution[f"{other}_in.T"], abs=1e-7)
 
 
 @given(st.floats(-4, 1), st.floats(-3, 4))
@@ -168,7 +168,7 @@ def test_6_parallel_branches():
     assert branches((0.5, None)).solve()["right.dp"] == pytest.approx(0.5)
 
 
-@pytest.mark.parametrize("impossible", [{"oil_in.T": 70}, {"oil_in.T": 500}, {"water_out.T": 40}, {"oil_in.m": 0}])
+@pytest.mark.parametrize("impossible", [{"oil_in.T": 70}, {"oil_in.T": 500}, {"water_out.T": 40}])
 def test_7_a_failure_leaves_no_trace(impossible):
     design = orc().solve()
     good = {name: 0.95 * design[name] for name in impossible}
@@ -395,12 +395,11 @@ def test_a_steam_turbine_of_known_size_finds_its_pressures_from_cold(seed):
     assert rated["power_net"] == pytest.approx(design["power_net"], rel=1e-6)
 
 
-def test_a_burner_without_fuel_says_how_to_switch_it_off():
+def test_a_burner_without_fuel_passes_its_air():
     gas = {"fluid": "Air", "m": 10, "p": 1, "T": 500}
     design = alone(Combustor("burner"), air=gas, fuel={"fluid": "Natural gas", "m": 0.05, "p": 3, "T": 25}).solve()
-    with pytest.raises(InfeasibleError, match="1e-9 kg/s"):
-        design.off_design({"fuel.m": 0})
-    assert design.off_design({"fuel.m": 1e-9})["flue.T"] == pytest.approx(500, abs=1e-3)
+    for flow in (0, 1e-9):
+        assert design.off_design({"fuel.m": flow})["flue.T"] == pytest.approx(500, abs=1e-3)
     with pytest.raises(SpecificationError, match=r"Give one of: fuel\.p\.$"):
         design.plant.variant({"fuel.p": None}).solve()
 

@@ -208,7 +208,7 @@ def test_27_nothing_is_sized_by_no_flow():
     assert not alone(Pipe("pipe"), inlet=idle).solve().off_design({"inlet.m": 1}).warnings
     shut = alone(Pipe("pipe", dp=2), inlet=water(m=1, p=10, T=80)).solve().off_design({"inlet.m": 0})
     assert shut["outlet.p"] == approx(10)
-    with pytest.raises(InfeasibleError, match="no flow at design"):
+    with pytest.raises(SpecificationError, match="idle at the design point, so it has no size"):
         alone(ReductionValve("valve"), inlet=idle, outlet={"p": 5}).solve().off_design({"inlet.m": 1})
     standby = alone(Pump("pump", eta_s=Curve([(0, 0.3), (1, 0.8), (2, 0.6)]), dp=3), inlet=idle).solve()
     assert "zero at the design point" in warned(standby.off_design({"inlet.m": 1}))

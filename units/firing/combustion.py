@@ -11,6 +11,7 @@ from ...properties.gases.species import MOLAR_MASS
 from ...properties.inside import atoms_of
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, wrap
+from ..parts.idle import flows_at_all
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Variable
 from ..parts.roles import Role
@@ -88,7 +89,7 @@ class Burner(Unit):
 
     def checks(self) -> Checks:
         fuel, air = self.fuel, self.air
-        yield Check(1e12 * abs(fuel.m) >= 1, "it has no fuel. To switch it off, give it a trace, such as 1e-9 kg/s.")
+        yield flows_at_all(abs(fuel.m))
         yield Check(
             wrap(fuel.fluid.lhv) >= 0,
             "the fuel is too wet to burn: its heating value is {lhv:.4g} kJ/kg. Lower its moisture.",

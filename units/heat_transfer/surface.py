@@ -10,9 +10,9 @@ from ...core.wording import setting
 from ...properties.inside import phase_boundaries
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, maximum
+from ..parts.idle import flows_at_all
 from ..parts.ports import Port
 from ..parts.quantities import Option, Parameter, Sized, Spec, Variable
-from ..parts.relations import flows_at_all
 from ..parts.unit import Equations, Guesses, Unit
 from .counterflow import TOUCHING, Counterflow, End, Side, approach_for, closest_for
 from .sections import Sectioned
@@ -34,7 +34,7 @@ class Surface(Unit):
     dt_hot_end = Variable("hot inlet minus cold outlet", "K", positive=True, sizing=True)
     dt_cold_end = Variable("hot outlet minus cold inlet", "K", positive=True, sizing=True)
     UA = Variable("conductance, summed over the zones", "kW/K", low=0, sizing=True)
-    UA_design = Sized("conductance at the design flows", "kW/K", low=0, stands_for="UA")
+    UA_design = Sized("conductance at the design flows", "kW/K", low=0, stands_for="UA", shuts=True)
     ua_exponent = Parameter("power of the flow that each side's coefficient follows", low=0, high=2, default=0.8)
     hot_resistance = Parameter("the hot side's share of the resistance at design", low=0, high=1, default=0.5)
     _approach = Variable("a measure of the pinch that stays regular at zero", "K")

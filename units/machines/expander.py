@@ -8,9 +8,10 @@ from functools import cached_property
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, maximum, signed_sqrt
 from ..parts.example import Example
+from ..parts.idle import flows_at_all
 from ..parts.ports import Inlet, Outlet, Shaft
 from ..parts.quantities import Parameter, Sized, Variable
-from ..parts.relations import flows_at_all, pressure_falls
+from ..parts.relations import pressure_falls
 from ..parts.roles import Role
 from ..parts.unit import Equations, Guesses, Unit, roughly
 from . import symbols

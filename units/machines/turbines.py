@@ -16,15 +16,16 @@ from ...solver.expressions.expression import (
     inside,
     log,
     maximum,
-    signed_sqrt,
+    signed_square,
     sqrt,
     where,
     wrap,
 )
 from ..parts.example import Example
+from ..parts.idle import flows_at_all
 from ..parts.ports import Inlet, Outlet, Port, Shaft
 from ..parts.quantities import Design, Parameter, Sized, Variable
-from ..parts.relations import DRY, flows_at_all, passage, pressure_falls
+from ..parts.relations import DRY, passage, pressure_falls
 from ..parts.roles import Role
 from ..parts.stream import dryness, if_it_boils, past_dryness
 from ..parts.unit import Equations, Guesses, Unit, roughly
@@ -155,12 +156,12 @@ class TurbineStage(_Expansion):
     Limits: the inlet is dry vapour. After another stage, or with `baumann`, it may be as wet as x = 0.85.
     """
 
-    swallowing = Sized("cone-rule constant", low=0)
+    swallowing = Sized("cone-rule constant", low=0, shuts=True)
 
     def equations(self) -> Equations:
         a, b = self.inlet, self.outlet
         yield from super().equations()
-        yield "cone rule", a.m == self.swallowing * signed_sqrt((a.p**2 - b.p**2) / (a.p * a.v))
+        yield "cone rule", signed_square(a.m / self.swallowing) == (a.p**2 - b.p**2) / (a.p * a.v)
 
     example = Example(
         eta_s=0.85,

@@ -71,11 +71,14 @@ class Sized(Variable):
     """A quantity that the design point determines, and that off-design holds.
 
     Giving or freeing the quantity named in `stands_for` off-design lets go of this one.
+    If it `shuts` the unit, nothing passes when it is zero, and a mode in which the unit is off makes it so.
     """
 
-    def __init__(self, description: str, unit: str = "", *, stands_for: str | None = None, **options: Any) -> None:
+    def __init__(
+        self, description: str, unit: str = "", *, stands_for: str | None = None, shuts: bool = False, **options: Any
+    ) -> None:
         super().__init__(description, unit, **options)
-        self.stands_for = stands_for
+        self.stands_for, self.shuts = stands_for, shuts
 
 
 class Option:

@@ -8,7 +8,7 @@ from ...properties import Gas
 from ...properties.gases.gas import IdealMixture
 from ...properties.inside import phase_boundaries
 from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import Expr, where, wrap
+from ...solver.expressions.expression import Expr, Value, where, wrap
 from .ports import Port
 from .stream import dryness
 from .unit import Equations
@@ -22,12 +22,15 @@ def passage(inlet: Port, outlet: Port, dp: Expr | float = 0.0, side: str = "") -
     yield f"{side} pressure".strip(), outlet.p == inlet.p - dp
 
 
-def junction(inlets: Sequence[Port], outlets: Sequence[Port]) -> Equations:
-    """The mass and energy balances of an adiabatic vessel."""
+def junction(inlets: Sequence[Port], outlets: Sequence[Port], stirred: Value = 0) -> Equations:
+    """The mass and energy balances of an adiabatic vessel. `stirred` adds to each inflow's weight in the second."""
     yield "mass", sum((b.m for b in outlets), wrap(0)) == sum(a.m for a in inlets)
     # Counted from one outlet's enthalpy, so that a wrong total flow does not spoil the balance while iterating.
     base = outlets[0].h
-    yield "energy", sum((a.m * (a.h - base) for a in inlets), wrap(0)) == sum(b.m * (b.h - base) for b in outlets)
+    yield (
+        "energy",
+        sum(((a.m + stirred) * (a.h - base) for a in inlets), wrap(0)) == sum(b.m * (b.h - base) for b in outlets),
+    )
 
 
 def free_of_mist(gas: Port, way_out: str) -> Checks:
@@ -42,13 +45,6 @@ def gas_share(a: Port) -> Expr:
     if a.fluid.saturation_range is None:
         return wrap(isinstance(a.fluid, IdealMixture))
     return dryness(a, where(a.h > phase_boundaries(a.fluid, a.p)[1].h, 1, 0))
-
-
-def flows_at_all(flow: Expr) -> Check:
-    """With no flow, any temperatures satisfy the balances. A plant that cannot run has that false solution."""
-    return Check(
-        1e9 * flow >= 1, "nothing flows through it, so the plant stands still. Give it more load or a hotter source."
-    )
 
 
 def pressure_falls(inlet: Port, outlet: Port) -> Check:

@@ -8,6 +8,7 @@ from typing import Any
 from ...core.errors import SpecificationError
 from ...properties.inside import conserved_shares
 from ..parts.example import Example
+from ..parts.idle import stirring
 from ..parts.ports import Inlet, Inlets, Outlet, Outlets
 from ..parts.quantities import Variable, checked_spec
 from ..parts.relations import junction
@@ -72,11 +73,16 @@ class Mixer(Unit):
 
     def equations(self) -> Equations:
         b = self.outlet
-        yield from junction(list(self.inlets), [b])
+        stirred = stirring(b.m) if self._bound.off_design else 0
+        yield from junction(list(self.inlets), [b], stirred)
         for i, a in enumerate(self.inlets):
             yield f"pressure {i}", a.p == b.p
         for name, share in conserved_shares(b.fluid).items():
-            yield name, b.m * share == sum(a.m * conserved_shares(a.fluid)[name] for a in self.inlets)
+            yield (
+                name,
+                (b.m + self.count * stirred) * share
+                == sum((a.m + stirred) * conserved_shares(a.fluid)[name] for a in self.inlets),
+            )
 
     def guesses(self) -> Guesses:
         first, b = self.inlets[0], self.outlet

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, clip, exp, maximum, where
+from ...solver.kernel.layout import IDLE
 from ..parts.example import Example
+from ..parts.idle import Standstill
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Sized, Spec, Variable
 from ..parts.relations import gas_share, passage
@@ -43,15 +45,15 @@ class Pipe(Unit):
     def checks(self) -> Checks:
         a, b = self.inlet, self.outlet
         if not self._bound.off_design:
-            yield Check(
-                (1e10 * abs(a.m) >= 1) | (self.dp <= 0),
+            yield Standstill(
+                (abs(a.m) / IDLE >= 1) | (self.dp <= 0),
                 "it has no flow at the design point, so its drop of {dp:.4g} bar cannot size it. "
-                "Design it with a flow and shut that off-design, or leave out the drop.",
+                "Size it in a mode in which it has a flow, give it a rating, or leave out the drop.",
                 dp=self.dp,
             )
         if self.given("loss"):
-            yield Check(
-                (1e10 * abs(a.m) >= 1) | (abs(self.loss) <= 0),
+            yield Standstill(
+                (abs(a.m) / IDLE >= 1) | (abs(self.loss) <= 0),
                 "it has no flow, so its loss of {loss:.4g} kW cannot size it. Give it UA instead.",
                 loss=self.loss,
             )

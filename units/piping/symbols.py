@@ -32,6 +32,11 @@ def _valve(unit: Unit, controlled: bool = False) -> list[Pose]:
     return poses([polygon(-13, -8, 13, 8, 13, -8, -13, 8), *drive], THROUGH, ANY_WAY)
 
 
+def _check_valve(unit: Unit) -> list[Pose]:
+    """The filled half points the way that it lets the flow go."""
+    return poses([polygon(-13, -8, 0, 0, -13, 8, fill=INK), polygon(13, -8, 0, 0, 13, 8)], THROUGH, ANY_WAY)
+
+
 def _pipe(unit: Unit) -> list[Pose]:
     lagging = [polyline(x - 3, 6, x + 3, -6) for x in range(-16, 17, 8)]
     return poses([rectangle(-24, -6, 24, 6), *lagging], THROUGH, ANY_WAY)
@@ -99,6 +104,7 @@ SINK = drawn(partial(_terminal, port="inlet"), minor=True)
 SPLITTER = drawn(partial(_junction, many="outlets", one="inlet"), minor=True)
 MIXER = drawn(partial(_junction, many="inlets", one="outlet"), minor=True)
 VALVE = drawn(_valve, minor=True)
+CHECK_VALVE = drawn(_check_valve, minor=True)
 CONTROL_VALVE = drawn(partial(_valve, controlled=True))
 PIPE = drawn(_pipe)
 TANK = drawn(_tank)

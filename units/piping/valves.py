@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, minimum, signed_sqrt, sqrt
 from ..parts.example import Example
+from ..parts.idle import LEAK
 from ..parts.ports import Inlet, Outlet, Port
 from ..parts.quantities import Sized, Variable
 from ..parts.relations import gas_share, passage, pressure_falls
@@ -38,6 +39,26 @@ class Valve(Unit):
     example = Example(dp=2, inlet={"fluid": "Water", "m": 10, "p": 6, "T": 50}, part_load={"inlet.m": 5})
 
 
+class CheckValve(Unit):
+    """Open with no drop, or shut with no flow while the pressure after it is the higher."""
+
+    symbol = symbols.CHECK_VALVE
+
+    inlet, outlet = Inlet(), Outlet()
+    dp = Variable("pressure drop; negative while it is shut", "bar")
+
+    def equations(self) -> Equations:
+        a, b = self.inlet, self.outlet
+        yield from passage(a, b, self.dp)
+        yield "energy", b.h == a.h
+        yield "open or shut", minimum(-self.dp, a.m - LEAK) == 0
+
+    def guesses(self) -> Guesses:
+        yield self.dp == 0
+
+    example = Example(inlet={"fluid": "Water", "m": 10, "p": 6, "T": 50}, part_load={"inlet.m": 5})
+
+
 def _flashing_drop(a: Port) -> Expr:
     """The drop beyond which a liquid's flow rises no more."""
     if a.fluid.saturation_range is None:
@@ -56,7 +77,7 @@ class ReductionValve(Valve):
     symbol = symbols.CONTROL_VALVE
 
     opening = Variable("flow coefficient in use over that of the open valve", low=0, default=0.7, sizing=True)
-    Kvs = Sized("flow coefficient of the open valve", "m³/h", low=0, stands_for="opening")
+    Kvs = Sized("flow coefficient of the open valve", "m³/h", low=0, stands_for="opening", shuts=True)
 
     def equations(self) -> Equations:
         a = self.inlet
@@ -73,9 +94,6 @@ class ReductionValve(Valve):
             "it would have to open to {percent:.4g} %. Lower the flow, or size it with a smaller opening.",
             percent=100 * self.opening,
         )
-        if self.given("Kvs"):
-            message = "its Kvs is 0, as for a valve that has no flow at design. Give it Kvs, and free its opening."
-            yield Check(1e12 * self.Kvs >= 1, message)
         x = dryness(self.inlet, 1)
         message = "its inlet is wet, at x = {x:.3g}, so its Kvs and its opening are rough."
         yield Check((x <= 0.02) | (x >= 0.9), message, error=None, x=x)
