@@ -130,7 +130,9 @@ class Search:
     def _sizes(self, trial: Trial) -> np.ndarray:
         """What each margin changes by across the box."""
         floors = [1e-6 * max(abs(limit.bound or 0), 1e-3) for limit in self.trials.rows]
-        sizes = np.maximum(np.linalg.norm(self.box.slopes(trial)[1:], axis=1), floors)
+        slopes = np.linalg.norm(self.box.slopes(trial)[1:], axis=1)
+        # A margin may be level here, as a resting actuator is, and move further on.
+        sizes = np.where(slopes > floors, slopes, np.maximum(abs(trial.values[1:]), floors))
         return np.maximum(sizes, [limit.size for limit in self.trials.rows])
 
     def _violations(self, trial: Trial) -> np.ndarray:
@@ -219,8 +221,23 @@ class Search:
                 constraints=(limits if len(kept) else []),
                 options={"ftol": 1e-9, "maxiter": 60},
             )
+        if not (result.success or to_feasibility):
+            self._halve_back(self._near)
         best = (self._best.values[0] - origin[0]) / scales[0]
         return bool(result.success and self.blocked is None and abs(result.fun - best) < 1e-3)
+
+    def _halve_back(self, beyond: Trial) -> None:
+        """Past a switch, a limit that is missed may have no slope to lead back. Halving finds where it is met."""
+        if (
+            self._shortfall(self._best)
+            or not self._shortfall(beyond)
+            or self._merit(beyond)[1] >= self._merit(self._best)[1]
+        ):
+            return
+        met, missed = self._best.inputs, beyond.inputs
+        for _ in range(_HALVINGS):
+            trial = self._nearest((met + missed) / 2)
+            met, missed = (met, trial.inputs) if self._shortfall(trial) else (trial.inputs, missed)
 
     def _nearest(self, inputs: np.ndarray) -> Trial:
         """The trial at these inputs, or else one near them that has a solution."""

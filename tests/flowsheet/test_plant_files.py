@@ -49,6 +49,9 @@ class Salt(Backend):
 OWN = {"units": [Strainer], "fluids": [Salt()]}
 
 
+OF_OPERATION = ("_controls", "_requirements", "_modes", "_ratings")
+
+
 def contents(plant):
     """All that a solve depends on, compared exactly. Equal contents give equal results, whatever their order."""
     assert set(vars(plant)) == {
@@ -60,6 +63,7 @@ def contents(plant):
         "_taken",
         "_figures",
         "_last_layout",
+        *OF_OPERATION,
     }
     units = {
         name: (type(unit), {key: value for key, value in vars(unit).items() if key not in ("_ports", "count")})
@@ -70,7 +74,8 @@ def contents(plant):
         name: {**vars(c), "fluid": c.fluid and (type(c.fluid), c.fluid.name, c.fluid._identity)}
         for name, c in plant._connections.items()
     }
-    return plant.name, units, ports, streams, plant._figures, plant.load_curve, plant.positions
+    operation = [getattr(plant, name) for name in OF_OPERATION]
+    return plant.name, units, ports, streams, operation, plant._figures, plant.load_curve, plant.positions
 
 
 def again(plant, folder, **own):
@@ -342,7 +347,7 @@ SLIPS = [
     ('"heat"', '"haet"', "Did you mean 'heat'"),
     ('["live.m"]', '["live.flow"]', "'live' has no quantity 'flow'"),
     ('"40 %"', "40", "fraction from 0 to 1"),
-    ("version = 1", "version = 2\nunheard_of = 1", "newer stodola.*Upgrade"),
+    ("version = 1", "version = 99\nunheard_of = 1", "newer stodola.*Upgrade"),
     ("version = 1", 'version = "1"', "without quotes"),
     ("version = 1", "verison = 1", "Did you mean 'version'"),
     ('"stodola-plant"', '"other"', '"stodola-plant"'),
