@@ -14,7 +14,6 @@ import numpy as np
 
 from ..flowsheet import SpecificationError
 from ..flowsheet.files.stored_solution import holds_solution
-from .parser import SERIES
 from .streams import show
 
 
@@ -32,7 +31,8 @@ def show_json(content: Any) -> None:
 
 def check_files(arguments: Namespace) -> None:
     """Before the work starts: refuse a file that could not be written, or that the command itself reads."""
-    read = [getattr(arguments, name, None) or [] for name in (*SERIES, "measurements", "check")]
+    read = [getattr(arguments, name, None) or [] for name in ("measurements", "check")]
+    read += (getattr(arguments, "series", None) or {}).values()
     inputs = {os.path.realpath(path) for paths in read for path in ([paths] if isinstance(paths, str) else paths)}
     whole = arguments.command == "export" and not (arguments.variant or arguments.set)  # so nothing is lost
     if os.path.isfile(getattr(arguments, "plant", "")) and (not whole or holds_solution(arguments.plant)):

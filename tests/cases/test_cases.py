@@ -39,7 +39,7 @@ def test_every_curve_converges(command, name, variant):
     status, out, _ = command("curve", name, "--variant", variant, "--json")
     rows = json.loads(out)
     assert status == 0
-    assert (rows[0]["load"], rows[-1]["load"]) == (1, case(name).load_curve.minimum)
+    assert (rows[0]["load"], rows[-1]["load"]) == (1, case(name, variant).load_curve.minimum)
     assert all(row["converged"] for row in rows)
     assert [row["power_net"] for row in rows] == sorted((row["power_net"] for row in rows), reverse=True)
 

@@ -47,7 +47,7 @@ def test_a_fuel_is_given_by_flow_mass_or_energy():
     design = three_fuels().solve()
     m, lhv = (np.array([design[f"inlets{i}.{name}"] for i in range(3)]) for name in ("m", "lhv"))
     assert (m[0], m[1] / m.sum(), m[2] * lhv[2] / (m @ lhv)) == pytest.approx((6, 0.2, 0.1))
-    with pytest.raises(InfeasibleError, match="mixer|inlets0"):
+    with pytest.raises(InfeasibleError, match="flow backwards"):
         design.off_design({"mixer.fractions[1]": 0.95})
 
 

@@ -41,6 +41,15 @@ def test_the_reference_plant_gives_its_results_alone_and_in_sweeps(shared):
             )
 
 
+def test_a_root_beyond_the_limit_that_stopped_the_way_is_no_answer(tmp_path):
+    text = (ROOT / "examples" / "extraction_plant.toml").read_text(encoding="utf-8")
+    (tmp_path / "plain.toml").write_text(text.partition("[controls]")[0].replace("CheckValve", "Valve"), "utf-8")
+    plain = load_plant(tmp_path / "plain.toml")
+    plain.set(dict.fromkeys(["throttle.dp", "lp_valve.dp", "non_return.dp", "pegging.m"], 0))
+    with pytest.raises(InfeasibleError, match="heater_valve"):
+        plain.solve().off_design({"power_net": 15_000, "town.heat": 20_000}, free="live.m")
+
+
 def test_every_control_is_exactly_on_its_proper_side():
     rng = np.random.default_rng(0)
     flow = rng.uniform(12, 30, 400)

@@ -177,7 +177,7 @@ def water_exchanger(**given):
     ],
 )
 def test_conductance_follows_the_flows(given, ratio):
-    design = water_exchanger(**given)
+    design = water_exchanger(**given, sections=1)
     part = design.off_design({"hot_in.m": 1, "cold_in.m": 1.5})
     hot_end, cold_end = part["hx.dt_hot_end"], part["hx.dt_cold_end"]
     assert part["hx.heat"] * math.log(hot_end / cold_end) / (hot_end - cold_end) == pytest.approx(

@@ -29,7 +29,7 @@ NAMES = {
     "live": "</script><!-- '\"",
     "exhaust": "_排気 $x$",
 }
-LOADS = [1, 0.8, 0.5, 0]  # the last has no solution
+LOADS = [1, 0.8, 0.5, 0.1]  # the last has no solution
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -50,6 +50,7 @@ def design():
     plant.connect(pump.outlet, boiler.inlet, "feed")
     plant.connect(town.outlet, condenser.cold_in, "water_in", fluid="Water", p=6, T=55)
     plant.connect(condenser.cold_out, town.inlet, "water_out", T=85)
+    plant.require("town.heat >= 4000")
     plant.load_curve = LoadCurve("heat", free=[f"{NAMES['live']}.m"])
     return plant.solve()
 
@@ -129,7 +130,7 @@ def test_a_load_without_a_solution_shows_its_reason_and_no_numbers(design, curve
     page = opened(curve_report)
     page.focus("#load")
     page.keyboard.press("Home")
-    assert page.inner_text("#load-shown") == "0 %, no solution"
+    assert page.inner_text("#load-shown") == "10 %, no solution"
     assert design.curve(LOADS).reason[3] in page.inner_text(".slider")
     assert set(page.locator("[data-quantity], [data-figure]:visible").all_text_contents()) == {"–"}
     page.keyboard.press("ArrowRight")
