@@ -17,7 +17,9 @@ from ..units.parts.quantities import checked_number
 from .accounts.results import Results
 from .building.instructions import Instructed
 from .building.names import names_of
-from .optimisation.problem import Bounds, optimize
+from .optimisation.envelope import envelope
+from .optimisation.problem import optimize
+from .optimisation.question import Bounds, Constraints, running
 from .optimisation.trials import Objective
 from .solving.departure import Departure, Free
 from .solving.derivatives import sensitivity
@@ -66,11 +68,11 @@ class Flowsheet(Instructed):
         maximize: Objective | None = None,
         minimize: Objective | None = None,
         vary: Bounds,
-        subject_to: Bounds | None = None,
+        subject_to: Constraints | None = None,
         points: Any = None,
         weights: Sequence[Any] | None = None,
         free: str | Iterable[str] = (),
-        subject_to_points: Bounds | None = None,
+        subject_to_points: Constraints | None = None,
         starts: int = 1,
     ) -> Optimum:
         """The best design. `vary` bounds inputs and `subject_to` bounds results, as (low, high) with None for open.
@@ -211,6 +213,27 @@ class Solution(Results):
         inputs = {definition.quantity: fractions * self._design.value(definition.quantity)}
         table = self._sweep(inputs, outputs, definition.free, mode, labels={"load": fractions})
         table.insert(0, "load", fractions)
+        return table
+
+    def envelope(
+        self,
+        x: str,
+        y: str,
+        *,
+        vary: Bounds,
+        subject_to: Constraints | None = None,
+        free: Free = (),
+        mode: str | None = None,
+        outputs: str | Iterable[str] = (),
+    ) -> pd.DataFrame:
+        """The outline of every pair of x and y that the plant can reach, as built, with a row for each point.
+
+        The rows go clockwise. They hold x, y, the inputs in `vary` and any `outputs`; `binding`, which names the limits
+        that a point lies on; and `corner`, which is true where those change. The plant's own checks are limits too.
+        """
+        plant = running(self._point, self._design, self._departure.switched(self._design, mode), vary, subject_to, free)
+        table = envelope(plant, x, y, names_of(outputs))
+        table.attrs |= {"vary": dict(vary), "subject_to": dict(subject_to or {})}
         return table
 
 

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import SpecificationError
-from ...core.measures import to_plant_units
 from ...core.wording import worded
-from ...units.parts.quantities import Design, Variable, checked_number, valid_range
+from ...units.parts.quantities import Design, Variable, checked_number
 from ..building.blueprint import Blueprint
 from ..compiling.model import Model
 from ..compiling.specifications import Specifications
@@ -20,10 +18,9 @@ from ..solving.derivatives import with_inputs
 from ..solving.design import design_model
 from ..solving.off_design import off_design_model
 from ..solving.sweep import column_of
-from .search import Box, Search
-from .trials import Limit, Objective, Station, Trial, Trials, bounded
-
-Bounds = Mapping[str, tuple[Any, Any]]
+from .question import Bounds, Constraints, box_of, limits_of, objective_of, varied
+from .search import Search
+from .trials import Limit, Objective, Station, Trial, Trials
 
 MOST_POINTS = 200
 
@@ -50,80 +47,37 @@ def optimize(
     maximize: Objective | None,
     minimize: Objective | None,
     vary: Bounds,
-    subject_to: Bounds | None,
+    subject_to: Constraints | None,
     points: Any,
     weights: Sequence[Any] | None,
     free: tuple[str, ...],
-    subject_to_points: Bounds | None,
+    subject_to_points: Constraints | None,
     starts: int,
 ) -> BestDesign:
-    objective = minimize if maximize is None else maximize
-    if (maximize is None) == (minimize is None) or not (isinstance(objective, str) or callable(objective)):
-        raise SpecificationError("Give either maximize= or minimize=, as the name of a result or a function of them.")
-    if isinstance(starts, bool) or not isinstance(starts, int) or not 1 <= starts <= 100:
-        raise SpecificationError(f"starts is {starts!r}. Give a whole number from 1 to 100.")
+    objective = objective_of(maximize, minimize, starts)
     if points is None and (weights is not None or free or subject_to_points):
         raise SpecificationError("weights, free and subject_to_points are for load points. Give points= as well.")
     model, specifications = design_model(plant)
-    box = _box(model, specifications, vary)
-    names = [model.layout.resolve(name) for name in box.names]
+    names = varied(model.layout, vary)
     model = with_inputs(model, names)
+    box = box_of(model.layout, vary, specifications.at_design().__getitem__)
     stations = [Station(model, float(points is None))]
     stations += [] if points is None else _load_points(plant, model, specifications, names, points, weights, free)
     limits = [
-        bounded(station.model, i, name, bound, is_high)
+        limit
         for i, station in enumerate(stations)
-        for name, bounds in _ranges(model, (subject_to_points if i else subject_to) or {}, "subject_to").items()
-        for bound, is_high in zip(bounds, (False, True), strict=True)
-        if math.isfinite(bound)
+        for limit in limits_of(station.model, i, subject_to_points if i else subject_to)
     ]
     search = Search(Trials(stations, specifications, names, objective, limits), box, -1 if minimize is None else 1)
     goal = objective if isinstance(objective, str) else "objective"
     return _findings(search, search.best(starts), goal if points is None else f"mean {goal}")
 
 
-def _ranges(model: Model, ranges: Any, what: str) -> dict[str, tuple[float, float]]:
-    if not isinstance(ranges, Mapping):
-        raise SpecificationError(f"{what} is {ranges!r}. Give a mapping, such as {{'live.p': (4, 12)}}.")
-    found = {}
-    for name, pair in ranges.items():
-        unit = model.layout.variables[model.layout.resolve(name)].unit
-        if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise SpecificationError(f"{what} has {pair!r} for {name}. Give (low, high), with None for an open end.")
-        low, high = (
-            end if bound is None or bound == end else to_plant_units(bound, unit, f"A bound of {name}")
-            for bound, end in zip(pair, (-math.inf, math.inf), strict=True)
-        )
-        if low > high:
-            raise SpecificationError(f"The bounds of {name} are {low:g} and {high:g}. Give the low one first.")
-        found[name] = low, high
-    return found
-
-
-def _box(model: Model, specifications: Specifications, vary: Bounds) -> Box:
-    ranges, rows = _ranges(model, vary, "vary"), []
-    names = [model.layout.resolve(name) for name in ranges]
-    if not names or len(set(names)) < len(names):
-        raise SpecificationError("vary must name one or more inputs, each once, as in vary={'live.p': (4, 12)}.")
-    with_inputs(model, names)
-    for name, (typed, (low, high)) in zip(names, ranges.items(), strict=True):
-        variable: Variable = model.layout.variables[name]
-        now: Any = specifications.at_design()[name]
-        least = 1e-6 * now if variable.positive else variable.low
-        if low > variable.high or high < least:
-            raise SpecificationError(
-                f"{typed} cannot lie from {low:g} to {high:g}. Give bounds {valid_range(variable)}."
-            )
-        low, high = max(low, least), min(high, variable.high)
-        rows.append((low, high, min(max(now, low), high)))
-    return Box(list(ranges), *np.array(rows).T)
-
-
 def _load_points(
     plant: Blueprint,
     design: Model,
     specifications: Specifications,
-    varied: Sequence[str],
+    inputs: Sequence[str],
     points: Any,
     weights: Iterable[float] | None,
     free: tuple[str, ...],
@@ -148,7 +102,7 @@ def _load_points(
         raise SpecificationError(f"Two of {', '.join(names)} are the same quantity. Set it once.")
     freed = dict.fromkeys(map(layout.resolve, (*free, *(curve.free if curve and scaled else ()))))
     model = off_design_model(layout, specifications, list(names.values()), freed)
-    model = with_inputs(model, set(varied) & dict(model.mode.constants).keys())
+    model = with_inputs(model, set(inputs) & dict(model.mode.constants).keys())
     stations = []
     for row in range(count):
         values = {typed: checked_number(kinds[typed], float(columns[typed][row]), typed) for typed in names}

@@ -293,15 +293,12 @@ class Search:
         missed_limits, outside = [], []
         for limit, margin in worst.items():
             station = self.trials.stations[limit.station]
-            bound, label = limit.bound or 0, station.label
+            where = f" at {station.label}" if station.label else ""
             if limit.check:
-                missed_limits.append(f"the {limit.name} is left{(f' at {label}' if label else '')}")
+                missed_limits.append(f"the {limit.name} is left{where}")
                 outside.append(station.model.explain(limit.check, closest.vectors[limit.station]))
-                continue
-            value, side = (bound - margin, "at most") if limit.is_high else (bound + margin, "at least")
-            missed_limits.append(
-                f"{limit.name}{(f' at {label}' if label else '')} is {value:.6g}, not {side} {bound:g}"
-            )
+            else:
+                missed_limits.append(limit.missed_by(margin, where))
         at = ", ".join(f"{n} = {v:.6g}" for n, v in zip(self.box.names, closest.inputs, strict=True))
         others = [limit.name for limit in self.binding(closest) if limit not in worst]
         return InfeasibleError(

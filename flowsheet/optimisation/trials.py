@@ -40,16 +40,21 @@ class Limit:
     check: Labelled | None = None
     size: float = 0.0  # of a margin that was met, for where it has no slope
 
+    def missed_by(self, margin: float, where: str = "") -> str:
+        bound = self.bound or 0
+        value, side = (bound - margin, "at most") if self.is_high else (bound + margin, "at least")
+        return f"{self.name}{where} is {value:.6g}, not {side} {bound:g}"
+
 
 def smallest_of(expression: Expr) -> list[Expr]:
     """The terms of which an expression is the minimum."""
     return [term for arg in expression.args for term in smallest_of(arg)] if expression.op == op.MIN else [expression]
 
 
-def bounded(model: Model, station: int, name: str, bound: float, is_high: bool) -> Limit:
-    value = model.trace.expression(model.layout.resolve(name))
+def bounded(model: Model, station: int, name: str, result: Objective, bound: float, is_high: bool) -> Limit:
+    value = traced(result, model, f"The function for {name}")
     definitions = [e.item.right for e in model.trace.equations if e.item.left is value and e.item.right.op == op.MIN]
-    terms = smallest_of(definitions[0]) if definitions else [value]
+    terms = smallest_of(definitions[0]) if definitions else smallest_of(value)
     return Limit(station, name, [bound - value] if is_high else [term - bound for term in terms], bound, is_high)
 
 
@@ -107,7 +112,10 @@ class Trials:
         self._cold = design.vector(specifications.numbers())
         self._inputs = [slots_array([design.slots[name] for name in names])]
         self._inputs += [slots_array(sorted(station.model.structure.given)) for station in stations[1:]]
-        self._objectives = [_traced(objective, station) for station in stations]
+        self._objectives = [
+            station.weight * traced(objective, station.model, "The objective") if station.weight else wrap(0)
+            for station in stations
+        ]
         self._passed = [
             [station.model.names[slot] for slot in slots]
             for station, slots in zip(stations[1:], self._inputs[1:], strict=True)
@@ -212,13 +220,12 @@ class Trials:
         return Trial(inputs, vectors, table[:, 0], table[:, 1:])
 
 
-def _traced(objective: Objective, station: Station) -> Expr:
-    if not station.weight:
-        return wrap(0)
-    results = SymbolicResults(station.model)
-    value = results[objective] if isinstance(objective, str) else objective(results)
+def traced(result: Objective, model: Model, what: str) -> Expr:
+    """A result's name, or a function of the results, as an expression."""
+    results = SymbolicResults(model)
+    value = results[result] if isinstance(result, str) else result(results)
     if not isinstance(value, Expr):
         raise SpecificationError(
-            f"The objective gives {value!r}. Compute it from its argument, as in lambda r: 0.1 * r['power_net']."
+            f"{what} gives {value!r}. Compute it from its argument, as in lambda r: 0.1 * r['power_net']."
         )
-    return station.weight * value
+    return value

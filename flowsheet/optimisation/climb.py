@@ -1,0 +1,285 @@
+"""The operating point that lies furthest in one direction of the results: scipy's SLSQP, within limits and walls."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver.kernel.layout import CHECK_TOLERANCE
+from .operating import OperatingRange, Probe
+from .walls import Wall, wall_between
+
+_ON = 1e-7  # a point this near to a limit lies on it
+_INSIDE_LIMIT, _INSIDE_CHECK = 1e-10, 1e-8  # how far inside the search aims, so that it ends inside
+_ON_LINE = 3e-7
+_FLAT = 1e-5  # of the steepest slope of a result
+_STUMBLES = 2  # trials with no solution, before the wall is looked for
+_RETREAT = (0.99, 0.9, 0.6, 0.3)  # shares of a step that failed
+_SETTLED = 1e-9  # a step
+_ROUNDS = 24
+_WALL_IS_NEAR = 2e-3
+
+Tag = tuple[str, int]
+"""A limit: "low" or "high" with the number of an input, "margin" with that of a margin, or "wall"."""
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Make `direction @ results` largest, while `across @ results == levels`. All are scaled to about 1.
+
+    The inputs stay within `reach` of where the search starts.
+    """
+
+    direction: np.ndarray
+    across: np.ndarray
+    levels: np.ndarray
+    reach: float = math.inf
+
+    def height(self, state: Probe) -> float:
+        return float(self.direction @ state.results)
+
+    def misses(self, state: Probe) -> np.ndarray:
+        return np.asarray(self.across @ state.results - self.levels)
+
+
+@dataclass(frozen=True, eq=False)
+class Summit:
+    """Of the limits that it `lies_on`, it is `held_by` those that keep it from going further.
+
+    It is `sharp` if no result can change while it stays on them.
+    """
+
+    state: Probe
+    lies_on: frozenset[Tag]
+    held_by: frozenset[Tag]
+    sharp: bool
+    walls: Sequence[Wall]
+
+
+class _BlockedError(Exception):
+    """The way from a solution to a trial ends at a wall."""
+
+    def __init__(self, start: Probe, target: np.ndarray) -> None:
+        self.start, self.target = start, target
+
+
+class _StoppedError(Exception):
+    """A run of SLSQP is not worth going on with: it has settled, or it lacks a check."""
+
+    def __init__(self, settled: bool) -> None:
+        self.settled = settled
+
+
+class _Trials:
+    """The points that one run of SLSQP asks for. It knows of no point that has no solution, so each gets a stand-in."""
+
+    def __init__(self, space: OperatingRange, start: Probe, heeded: np.ndarray, strict: bool) -> None:
+        self._space, self._heeded, self._strict = space, heeded, strict
+        self.last = start
+        """The latest true solution."""
+        self._known = {start.at.tobytes(): (start, 0.0)}
+        self._stumbles = 0
+
+    def __call__(self, at: np.ndarray) -> Probe:
+        return self._trial(at)[0]
+
+    def penalty(self, at: np.ndarray) -> float:
+        """Turns the search back where no margin does."""
+        return self._trial(at)[1]
+
+    def _trial(self, at: np.ndarray) -> tuple[Probe, float]:
+        if at.tobytes() not in self._known:
+            self._known[at.tobytes()] = self._new(np.clip(at, self._space.low, self._space.high))
+        return self._known[at.tobytes()]
+
+    def _new(self, at: np.ndarray) -> tuple[Probe, float]:
+        space, before = self._space, self.last
+        if (state := space.solve(at, before)) and not (self._strict and space.breaks_a_check(state)):
+            self.last = state
+            if math.dist(at, before.at) < _SETTLED:
+                raise _StoppedError(settled=True)
+            return state, 0.0
+        if not self._strict and (beyond := self._beyond_a_check(at)):
+            return beyond, 0.0
+        self._stumbles += 1
+        if self._stumbles > _STUMBLES:
+            raise _BlockedError(self.last, at)
+        return self.last, 10.0
+
+    def _beyond_a_check(self, at: np.ndarray) -> Probe | None:
+        """The equations often lose their solution soon after a check fails. Its margin is then carried on straight."""
+        space, before = self._space, self.last
+        for share in _RETREAT:
+            state = space.solve(before.at + share * (at - before.at), before)
+            if state and (space.breaks_a_check(before) or not space.breaks_a_check(state)):
+                self.last = state
+                break
+        near, results = self.last, len(before.results)
+        change = near.slopes @ (at - near.at)
+        beyond = Probe(at, near.vector, near.results + change[:results], near.margins + change[results:], near.slopes)
+        broken = space.broken(beyond) & (-change[results:] > _FLAT * space.sizes * math.dist(at, near.at))
+        if not broken.any():
+            return None
+        first = np.flatnonzero(broken)[np.argmin(near.margins[broken] / -change[results:][broken])]
+        if not self._heeded[first]:
+            self._heeded[first] = True
+            raise _StoppedError(settled=False)
+        return beyond
+
+
+class Climber:
+    """Of the plant's many checks, it heeds those that have been seen to fail."""
+
+    def __init__(self, space: OperatingRange) -> None:
+        self.space = space
+        self._heeded = np.arange(len(space.sizes)) < len(space.limits)
+        self.closest: Probe | None = None
+        """The end of the last search, whether or not it kept the limits."""
+
+    def climb(self, aim: Aim, start: Probe, walls: Sequence[Wall] = ()) -> Summit | None:
+        """A check's margin may jump, or say nothing until it fails. If that defeats the search, checks are walls."""
+        summit, settled = self._climb(aim, start, list(walls), strict=False)
+        sound = start if summit is None else summit.state
+        if not settled and self._heeded[len(self.space.limits) :].any() and not self.space.breaks_a_check(sound):
+            summit = self._climb(aim, sound, list(walls), strict=True)[0] or summit
+        return summit
+
+    def _climb(self, aim: Aim, state: Probe, walls: list[Wall], strict: bool) -> tuple[Summit | None, bool]:
+        """The best point that was met, and whether the search settled there."""
+        space, best, doubts = self.space, None, 0
+        for _ in range(_ROUNDS):
+            heeded, trials = self._heeded.sum(), _Trials(space, state, self._heeded, strict)
+            try:
+                state, settled = self._run(aim, trials, walls, strict)
+            except _StoppedError as stopped:
+                state, settled = trials.last, stopped.settled
+            except _BlockedError as blocked:
+                wall = wall_between(space, blocked.start, blocked.target, strict)
+                walls += [wall] if wall else []
+                state = (wall and space.solve(wall.last.at + 1e-4 * wall.normal, wall.last)) or blocked.start
+                continue
+            self.closest = state = self._onto_bounds(state)
+            broken = space.broken(state)
+            if (unheeded := broken & ~self._heeded).any():
+                self._heeded[unheeded.argmax()] = True  # the first is the cause
+            kept = not broken.any() and abs(aim.misses(state)).max(initial=0) < _ON_LINE
+            gain = aim.height(state) - aim.height(best.state) if best else math.inf
+            if kept and gain > (-1e-3 if walls else 0):  # a wall that was found anew may lie a little further in
+                best = self._summit(aim, state, walls)
+            if self._heeded.sum() > heeded or self._moved_walls(state, walls, strict):
+                continue
+            if kept and (settled or gain < 1e-9):
+                return best, True
+            doubts += 1
+            if doubts > (4 if kept else 2):
+                break
+        return best, False
+
+    def _onto_bounds(self, state: Probe) -> Probe:
+        """A check may end where a bound does, and the search aims a little inside checks."""
+        space = self.space
+        at = np.where(
+            state.at - space.low < _ON, space.low, np.where(space.high - state.at < _ON, space.high, state.at)
+        )
+        moved = space.solve(at, state) if abs(at - state.at).max() > 1e-10 else None
+        return moved if moved and not space.broken(moved).any() else state
+
+    def _moved_walls(self, state: Probe, walls: list[Wall], strict: bool) -> bool:
+        """A plane stands for its wall only near where it was found. Look again for those that stop this point."""
+        stale = [w for w in walls if w.margin(state.at) < _ON and math.dist(w.last.at, state.at) > _WALL_IS_NEAR]
+        for wall in stale:
+            walls.remove(wall)
+        if stale and (found := wall_between(self.space, state, state.at - 0.05 * stale[-1].normal, strict)):
+            walls.append(found)
+        return bool(stale)
+
+    def _run(self, aim: Aim, trials: _Trials, walls: Sequence[Wall], strict: bool) -> tuple[Probe, bool]:
+        from scipy.optimize import minimize
+
+        space, start, results = self.space, trials.last, len(trials.last.results)
+        rows = np.flatnonzero(self._heeded[: len(space.limits)] if strict else self._heeded)
+        is_check = rows >= len(space.limits)
+        pinned: np.ndarray = np.fromiter(map(self._is_pinned, rows.tolist()), bool)
+        once = pinned & np.array([row < len(space.limits) and space.limits[row].is_high for row in rows], dtype=bool)
+        steepness = np.linalg.norm(start.slopes[results + rows], axis=1)
+        sizes = np.maximum(steepness, 0.1 * space.sizes[rows])
+        inside = np.where(is_check, _INSIDE_CHECK * steepness - 0.1 * CHECK_TOLERANCE, _INSIDE_LIMIT * steepness)
+        inside[pinned] = 0
+        normals = np.array([wall.normal for wall in walls]).reshape(-1, len(start.at))
+
+        def margins(at: np.ndarray) -> np.ndarray:
+            return np.asarray((trials(at).margins[rows] - inside) / sizes)
+
+        def slopes(at: np.ndarray) -> np.ndarray:
+            return np.asarray(trials(at).slopes[results + rows] / sizes[:, None])
+
+        constraints = [
+            {
+                "type": "eq",
+                "fun": lambda at: np.concatenate([aim.misses(trials(at)), margins(at)[once]]),
+                "jac": lambda at: np.vstack([aim.across @ trials(at).slopes[:results], slopes(at)[once]]),
+            },
+            {
+                "type": "ineq",
+                "fun": lambda at: np.concatenate([margins(at)[~pinned], [wall.margin(at) for wall in walls]]),
+                "jac": lambda at: np.vstack([slopes(at)[~pinned], normals]),
+            },
+        ]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            found = minimize(
+                lambda at: aim.height(start) - aim.height(trials(at)) + trials.penalty(at),
+                start.at,
+                jac=lambda at: -aim.direction @ trials(at).slopes[:results],
+                method="SLSQP",
+                bounds=np.clip(start.at[:, None] + [-aim.reach, aim.reach], space.low[:, None], space.high[:, None]),
+                constraints=constraints,
+                options={"ftol": 1e-10, "maxiter": 40},
+            )
+        trials(found.x)
+        return trials.last, bool(found.success and math.dist(found.x, trials.last.at) < _ON)
+
+    def _is_pinned(self, row: int) -> bool:
+        """Whether this margin is to one of two equal bounds."""
+        limits = self.space.limits
+        return row < len(limits) and any(
+            (other.name, other.bound, not other.is_high) == (limits[row].name, limits[row].bound, limits[row].is_high)
+            for other in limits
+        )
+
+    def _summit(self, aim: Aim, state: Probe, walls: Sequence[Wall]) -> Summit:
+        from scipy.optimize import nnls
+
+        touched = [wall for wall in walls if wall.margin(state.at) < _ON]
+        normals = self._limits_at(state, touched)
+        slopes = state.slopes[: len(state.results)]
+        if not normals:
+            return Summit(state, frozenset(), frozenset(), False, [])
+        columns, across = np.array(list(normals.values())).T, (aim.across @ slopes).T
+        pull = aim.direction @ slopes
+        forces = nnls(np.hstack([columns, across, -across]), -pull)[0][: len(normals)]
+        held = frozenset(tag for tag, force in zip(normals, forces, strict=True) if force > _FLAT * 0.1)
+        loose = slopes.T - columns @ np.linalg.lstsq(columns, slopes.T, rcond=1e-4)[0]
+        sharp = bool((np.linalg.norm(loose, axis=0) <= _FLAT * np.linalg.norm(slopes, axis=1)).all())
+        return Summit(state, frozenset(normals), held, sharp, touched)
+
+    def _limits_at(self, state: Probe, walls: Sequence[Wall]) -> dict[Tag, np.ndarray]:
+        """With their inward normals. A check that only repeats another limit is left out."""
+        space, axes = self.space, np.eye(len(state.at))
+        normals: dict[Tag, np.ndarray] = {("low", int(i)): axes[i] for i in np.flatnonzero(state.at - space.low < _ON)}
+        normals |= {("high", int(i)): -axes[i] for i in np.flatnonzero(space.high - state.at < _ON)}
+        others: list[tuple[Tag, np.ndarray]] = []
+        for row in np.flatnonzero(self._heeded).tolist():
+            slope = state.slopes[len(state.results) + row]
+            steepness = float(np.linalg.norm(slope))
+            if steepness > _FLAT * space.sizes[row] and state.margins[row] < _ON * steepness:
+                others.append((("margin", row), slope / steepness))
+        others += [(("wall", 0) if wall.check is None else ("margin", wall.check), wall.normal) for wall in walls]
+        for tag, normal in others:
+            if all(normal @ known < 1 - 1e-8 for known in normals.values()):
+                normals.setdefault(tag, normal)
+        return normals
