@@ -26,6 +26,7 @@ from .solving.derivatives import sensitivity
 from .solving.design import design_model, solve_design
 from .solving.off_design import off_design_model, off_design_of
 from .solving.point import Point
+from .solving.resizing import design_sensitivity
 from .solving.roots import answer
 from .solving.sweep import sweep
 
@@ -190,6 +191,8 @@ class Solution(Results):
 
         On a design solution the plant is sized anew for the change. Off-design its sizes are held, and are inputs too.
         """
+        if self._point is self._design:
+            return design_sensitivity(self._plant.variant, self._point, names_of(of), names_of(to))
         return sensitivity(self._point, names_of(of), names_of(to))
 
     def curve(

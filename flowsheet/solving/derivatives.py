@@ -89,8 +89,13 @@ def sensitivity(point: Point, of: Sequence[str], to: Sequence[str]) -> pd.DataFr
 
     if not of or not to:
         raise SpecificationError("Name results and inputs, as in sensitivity(of=['turbine.power'], to=['live.p']).")
-    results, inputs = (tuple(map(point.model.layout.resolve, names)) for names in (of, to))
-    model = with_inputs(point.model, inputs)
+    table = slopes_of(point, of, [point.model.layout.resolve(name) for name in to])
+    return pd.DataFrame(table, index=pd.Index(of, name="of"), columns=pd.Index(to, name="to"))
+
+
+def slopes_of(point: Point, of: Sequence[str], own_names: Sequence[str]) -> np.ndarray:
+    results, inputs = tuple(map(point.model.layout.resolve, of)), tuple(own_names)
+    model = with_inputs(point.model, set(inputs) - point.specifications.references.keys())
     if (results, inputs) not in model.derivatives:
         expressions = [model.trace.expression(name) for name in results]
         model.derivatives[results, inputs] = Derivatives(model, expressions, [model.slots[name] for name in inputs])
@@ -105,4 +110,4 @@ def sensitivity(point: Point, of: Sequence[str], to: Sequence[str]) -> pd.DataFr
             "Move a little away from this point."
         )
     table[~defined] = np.nan
-    return pd.DataFrame(table + 0.0, index=pd.Index(of, name="of"), columns=pd.Index(to, name="to"))
+    return table + 0.0

@@ -206,7 +206,7 @@ def test_a_turbine_trips_onto_its_bypass(sized_by, tmp_path):
     assert tripped.off_design({"live.m": 5})["let_down.p"] < tripped["let_down.p"]
 
 
-def test_a_mode_and_the_design_that_need_each_others_sizes():
+def sized_on_a_hot_day():
     plant = Flowsheet()
     for unit in (Source("boiler"), TurbineStage("turbine", eta_s=0.85), Condenser("condenser", ttd=5, useful=False)):
         plant.add(unit)
@@ -216,7 +216,20 @@ def test_a_mode_and_the_design_that_need_each_others_sizes():
     plant.connect(plant.add(Source("river")).outlet, "condenser.cold_in", "cooling", **water(m=500, p=2, T=15))
     plant.connect("condenser.cold_out", plant.add(Sink("outfall")).inlet)
     plant.mode("hot day", {"cooling.T": 28, "live.m": 11}, sizes="condenser")
-    design = plant.solve()
+    return plant
+
+
+def test_a_size_from_a_mode_follows_the_design_in_derivatives():
+    plant = sized_on_a_hot_day()
+    of = ["power_net", "condenser.UA_design", "exhaust.p"]
+    slopes = plant.solve().sensitivity(of, ["live.T", "cooling.m"])
+    for name, value in (("live.T", 480), ("cooling.m", 500)):
+        low, high = (plant.variant({name: value + step}).solve() for step in (-0.1, 0.1))
+        assert list(slopes[name]) == pytest.approx([(high[result] - low[result]) / 0.2 for result in of], rel=1e-4)
+
+
+def test_a_mode_and_the_design_that_need_each_others_sizes():
+    design = sized_on_a_hot_day().solve()
     assert design["live.p"] == 60 and design["condenser.ttd"] != pytest.approx(5, abs=0.05)
     assert design.off_design(mode="hot day")["condenser.ttd"] == pytest.approx(5, abs=1e-7)
 
