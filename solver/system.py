@@ -14,13 +14,14 @@ from .expressions import opcodes as op
 from .expressions.expression import Expr
 from .kernel import layout
 from .kernel.layout import Work
-from .program import Program, Stage, Statement
+from .program import NO_SLOTS, Program, Stage, Statement
 from .reference import finish
 from .structure.blocks import Block, Structure
 from .structure.starts import Guess, Starter
 
 _COLD_ROUNDS = 4  # each tries many starts for every block
 _MOST_DETOURED = 4  # changed inputs
+_SOFTNESSES = (1e-2, 1e-4, 1.0)  # which one suits depends on the size of the plant
 
 FINEST, ROUGH = 2e-4, 0.03  # the shortest stride of a continuation that is to find where solutions end, or only whether
 
@@ -78,12 +79,16 @@ class System:
         guesses: Sequence[Guess] = (),
         gates: Mapping[int, Expr] | None = None,
         patient: bool = False,
+        softness: int | None = None,
     ) -> None:
         """A margin does not apply while its gate, by its number, is next to zero.
 
         A gate that is known only after its margin is left out, unless the system is `patient`.
+
+        Where two ideal switches hand over to each other, the solution jumps and the Jacobian is singular. The given slot
+        `softness` is zero in every solution; a way with it raised leads over such a jump.
         """
-        self.structure = structure
+        self.structure, self._softness = structure, softness
         tape = structure.tape
         self.margins = tape.record(margins)
         starter = Starter(structure, guesses)
@@ -129,6 +134,20 @@ class System:
 
     def solve(self, values: np.ndarray, exact: bool = False, rounds: int = _COLD_ROUNDS) -> Outcome:
         """Solve from cold. Only the given entries of `values` are read."""
+        outcome = self._from_cold(values, exact, rounds)
+        if outcome.solved or self._softness is None or outcome.condition in self._certain:
+            return outcome
+        slots = np.array([self._softness], dtype=NO_SLOTS.dtype)
+        for softness in _SOFTNESSES:
+            start = values.copy()
+            start[slots] = softness
+            if not (soft := self._from_cold(start, False, 1)).flags & layout.UNSOLVED:
+                hard = self.follow(self.anchor(soft.values), slots, np.zeros(1), anywhere=True, exact=exact)
+                if hard.solved or (hard.reached is None and outcome.condition is None):
+                    return hard
+        return outcome
+
+    def _from_cold(self, values: np.ndarray, exact: bool, rounds: int) -> Outcome:
         outcomes = []
         for seed in range(rounds):
             work = self._workspace(values)
@@ -160,10 +179,22 @@ class System:
             return stopped
         # The way may lead through infeasible points; and if the end is one, it tells by how much.
         for way in _ways(anchor.values[inputs], target):
-            end = self._along(anchor, inputs, way, exact)
+            end = self._along(anchor, inputs, way, exact, FINEST if len(way) == 1 else ROUGH)
             if end.reached is None:
                 return end if end.solved or end.condition == stopped.condition else replace(stopped, final=True)
-        return stopped
+        return self._softly(anchor, inputs, target, exact) or stopped if stopped.condition is None else stopped
+
+    def _softly(self, anchor: Anchor, inputs: np.ndarray, target: np.ndarray, exact: bool) -> Outcome | None:
+        if self._softness is None:
+            return None
+        others = inputs != self._softness
+        slots = np.append(inputs[others], self._softness).astype(inputs.dtype)
+        start, end = anchor.values[slots[:-1]], target[others]
+        for softness in _SOFTNESSES:
+            way = np.array([[*start, softness], [*end, softness], [*end, 0]])
+            if (outcome := self._along(anchor, slots, way, exact, FINEST)).reached is None:
+                return outcome
+        return None
 
     def past_a_gap(
         self, anchor: Anchor, inputs: np.ndarray, target: np.ndarray, stopped: Outcome, exact: bool = False
@@ -216,9 +247,9 @@ class System:
         work.orientation[layout.EXPECTED], work.report[layout.FINEST] = signs, FINEST
         return work
 
-    def _along(self, anchor: Anchor, inputs: np.ndarray, way: np.ndarray, exact: bool) -> Outcome:
+    def _along(self, anchor: Anchor, inputs: np.ndarray, way: np.ndarray, exact: bool, finest: float) -> Outcome:
         work = self._workspace(anchor.values, anchor.signs)
-        work.report[layout.FINEST] = FINEST if len(way) == 1 else ROUGH
+        work.report[layout.FINEST] = finest
         return self._ended(work, int(self.program.run(work, layout.CONTINUE_ANYWHERE, inputs, way)[1][-1]), exact)
 
     def _ended(self, work: Work, flags: int, exact: bool) -> Outcome:

@@ -33,7 +33,7 @@ def _travel(actuator: Actuator, variable: Variable) -> tuple[float, float]:
 
 
 def control_equations(
-    control: Control, value: Callable[[str], Expr], variables: Mapping[str, Variable]
+    control: Control, value: Callable[[str], Expr], variables: Mapping[str, Variable], softness: Expr
 ) -> Iterator[tuple[str, Equation]]:
     demand, last = value(control.demand), control.exhausted_from
     for i, actuator in enumerate(control.actuators):
@@ -41,7 +41,8 @@ def control_equations(
         share = maximum(demand - i, 0) if math.isinf(actuator.end) else clip(demand - i, 0, 1)
         yield MOVE + actuator.name, value(actuator.name) == rest + travel * share
     room = BOUNDS[control.bound] * (value(control.quantity) - value(control.name)) / _scale(variables[control.name])
-    yield "limit", room + minimum(demand, 0) + (maximum(demand - last, 0) if last < math.inf else 0) == 0
+    given_way = maximum(demand - last, 0) if last < math.inf else 0
+    yield "limit", room + minimum(demand, 0) + given_way + 10 * softness * demand == 0
 
 
 def taking_over(

@@ -22,7 +22,7 @@ from .guesses import guesses
 from .layout import Layout
 from .shown import shown
 from .specifications import Mode
-from .trace import Labelled, Trace
+from .trace import SOFTNESS, Labelled, Trace
 
 _MOST_MODELS = 64  # kept for one layout
 
@@ -79,7 +79,8 @@ class Model:
     def system(self) -> System:
         margins = [check.item.margin for check in self.conditions]
         gates = {i: check.gate for i, check in enumerate(self.conditions) if check.gate is not None}
-        return System(self.structure, margins, guesses(self.trace), gates, self.mode.may_idle)
+        soft = self.slots.get(SOFTNESS)
+        return System(self.structure, margins, guesses(self.trace), gates, self.mode.may_idle, soft)
 
     def vector(self, values: Mapping[str, Any]) -> np.ndarray:
         """The kernel's values, with the inputs filled in."""

@@ -43,6 +43,7 @@ from .specifications import Mode
 from .summary import plant_figures
 
 FORMULA = "formula"  # the label of a user's equation
+SOFTNESS = "._softness"
 
 # By plant unit: the start of last resort, and the size below which an error counts as absolute.
 _SCALES = {"kW": (1000.0, 1e-2), "kg/s": (2.0, 1e-4), "bar": (1.0, 1e-4), "kW/K": (20.0, 1e-3), "K": (10.0, 10.0)}
@@ -104,7 +105,7 @@ class Trace:
         for control in mode.controls:
             self._value(control.name)
             self._value(control.demand, typical=-1.0, floor=1.0)
-            equations = control_equations(control, self.expression, layout.variables)
+            equations = control_equations(control, self.expression, layout.variables, self._softness())
             self.equations += [Labelled(control.name, *equation) for equation in equations]
         for name, formula in mode.requirements:
             self._require(name, formula)
@@ -118,6 +119,8 @@ class Trace:
             return self.values[name]
         if name in self.references:
             return self.references[name]
+        if name == SOFTNESS:
+            return wrap(0)
         owner, _, quantity = name.rpartition(".")
         if f"{owner}.{quantity.removeprefix('_')}" in self.layout.limits:  # a control that does not act here
             return wrap(math.nan)
@@ -172,10 +175,8 @@ class Trace:
         names = {quantity: f"{declared.name}.{quantity}" for quantity in declared.variables()}
         given = {quantity for quantity, name in names.items() if name in self.specified}
         values = {quantity: self._value(name) for quantity, name in names.items()}
-        unit = bound(
-            declared,
-            Binding(values, given, partial(self._relative, declared.name), self.mode.is_as_built(declared.name)),
-        )
+        relative, as_built = partial(self._relative, declared.name), self.mode.is_as_built(declared.name)
+        unit = bound(declared, Binding(values, given, relative, as_built, self._softness))
         for port in stream_ports(unit):
             port.attach(self.streams[self.layout.at[Endpoint(unit.name, port.name)].name])
         return unit
@@ -204,6 +205,11 @@ class Trace:
             self._add_checks(owner, [Check(idle <= 0, message, error="range")])
         reference = self.references[name]
         return where(abs(reference) > 0, value / reference, 1)
+
+    def _softness(self) -> Expr:
+        if SOFTNESS not in self.symbols:
+            self._symbol(SOFTNESS, True, {})
+        return self.symbols[SOFTNESS]
 
     def _owner(self, name: str) -> str:
         """A control's limit belongs to the unit or the stream of its quantity."""

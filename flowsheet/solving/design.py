@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...core.errors import SpecificationError
 from ...solver.program import NO_SLOTS, slots_array
 from ...solver.system import Outcome
 from ..building.blueprint import Blueprint
+from ..building.operation import BOUNDS
 from ..compiling.layout import Layout, layout_of
 from ..compiling.model import Model, model_of
 from ..compiling.specifications import Specifications
@@ -56,7 +58,14 @@ def _from_rest(model: Model, specifications: Specifications, cold: Outcome, exac
 
     A cold start may fail on a control's switches, and one that acts the wrong way has several solutions.
     """
-    layout, controls = model.layout, specifications.controls
+    layout, controls, numbers = model.layout, specifications.controls, specifications.at_design()
+    for control in (control for control in controls if math.isinf(control.exhausted_from)):
+        value, limit = numbers.get(control.quantity), numbers[control.name]
+        if isinstance(value, float) and isinstance(limit, float) and BOUNDS[control.bound] * (value - limit) < 0:
+            raise SpecificationError(
+                f"{control.name} cannot hold at {limit:g}: {control.quantity} is given as {value:g}, so "
+                f"{control.actuators[-1].name} does not move it. Change one of the two."
+            )
     given = {name: spec for name, spec in specifications.given.items() if name not in layout.limits}
     given |= {actuator.name: actuator.rest for control in controls for actuator in control.actuators}
     at_rest = replace(specifications, given=given, controls=())

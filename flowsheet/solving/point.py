@@ -14,6 +14,7 @@ from ..compiling.controls import taking_over
 from ..compiling.layout import Layout
 from ..compiling.model import Model, model_of
 from ..compiling.specifications import Mode, Specifications
+from ..compiling.trace import SOFTNESS
 
 
 class Point:
@@ -47,7 +48,7 @@ class Point:
         """
         if model is self.model:
             return self.vector
-        known = self.model.trace.references.keys() | model.layout.variables.keys()
+        known = self.model.trace.references.keys() | model.layout.variables.keys() | {SOFTNESS}
         names = [name for name in model.names if name in known]
         vector = np.ones(model.size)
         vector[[model.slots[name] for name in names]] = self.evaluate(names)

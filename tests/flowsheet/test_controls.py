@@ -15,7 +15,7 @@ from zoo import alone, rankine
 
 from stodola.flowsheet import Curve, Design, Flowsheet, InfeasibleError, SpecificationError, StodolaError, load_plant
 from stodola.studies import calibrate
-from stodola.units import Heater, Mixer, Sink, Source, Splitter, Valve
+from stodola.units import CheckValve, Heater, Mixer, Sink, Source, Splitter, Valve
 
 
 @cache
@@ -48,6 +48,31 @@ def test_a_root_beyond_the_limit_that_stopped_the_way_is_no_answer(tmp_path):
     plain.set(dict.fromkeys(["throttle.dp", "lp_valve.dp", "non_return.dp", "pegging.m"], 0))
     with pytest.raises(InfeasibleError, match="heater_valve"):
         plain.solve().off_design({"power_net": 15_000, "town.heat": 20_000}, free="live.m")
+
+
+@pytest.mark.parametrize("flow", [0.003, 3, 3000])
+@pytest.mark.parametrize("at_design", [5, 3])
+def test_the_whole_flow_jumps_to_the_supply_with_the_higher_pressure(flow, at_design):
+    plant = Flowsheet()
+    for unit in (Source("A"), Source("B"), CheckValve("from_a"), CheckValve("from_b"), Mixer("header"), Sink("user")):
+        plant.add(unit)
+    plant.connect("A.outlet", "from_a.inlet", "a", fluid="Water", p=at_design, T=20)
+    plant.connect("B.outlet", "from_b.inlet", "b", p=4, T=50)
+    plant.connect("from_a.outlet", "header.inlets[0]")
+    plant.connect("from_b.outlet", "header.inlets[1]")
+    plant.connect("header.outlet", "user.inlet", "used", m=flow)
+    pressures = np.array([6, 3.999, 4.001, 2, 5])
+    table = plant.solve().sweep({"a.p": pressures}, ["a.m", "used.p"])
+    assert list(table["a.m"]) == pytest.approx(flow * (pressures > 4), rel=1e-9)
+    assert list(table["used.p"]) == pytest.approx(np.maximum(pressures, 4), rel=1e-12)
+
+
+def test_a_control_holds_at_design_once_a_check_valve_has_shut():
+    design = extraction().plant.variant({"feed.p.at_least": 5}).solve()
+    assert (design["bleed.m"], design["second.p"], design["feed.p"]) == (0, 4, pytest.approx(5, rel=1e-12))
+    assert_balances_close(design)
+    with pytest.raises(SpecificationError, match="live.p is given as 90, so throttle.dp does not move it"):
+        extraction().plant.variant({"feed.p.at_least": 5, "live.p.at_least": 100}).solve()
 
 
 def test_every_control_is_exactly_on_its_proper_side():

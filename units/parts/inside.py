@@ -85,6 +85,11 @@ def binding_of(unit: Unit) -> Binding:
     return unit._bound
 
 
+def softness(unit: Unit) -> Any:
+    """Inside `equations`: zero in every result. On the way to one, the solver may raise it to give a switch a slope."""
+    return unit._bound.softness()
+
+
 def value_of(unit: Unit, quantity: str) -> Any:
     """Inside `equations`, the symbolic value of any quantity, such as "fractions[0]"."""
     return unit._value(quantity)

@@ -42,6 +42,7 @@ class Binding:
     given: Collection[str]
     relative: Callable[..., Expr]  # of a label, a value, and perhaps the size that it scales
     off_design: bool
+    softness: Callable[[], Expr]
 
 
 def checked_name(name: Any, what: str) -> str:

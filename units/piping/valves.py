@@ -6,6 +6,7 @@ from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, minimum, signed_sqrt, sqrt
 from ..parts.example import Example
 from ..parts.idle import LEAK
+from ..parts.inside import softness
 from ..parts.ports import Inlet, Outlet, Port
 from ..parts.quantities import Sized, Variable
 from ..parts.relations import gas_share, passage, pressure_falls
@@ -40,7 +41,10 @@ class Valve(Unit):
 
 
 class CheckValve(Unit):
-    """Open with no drop, or shut with no flow while the pressure after it is the higher."""
+    """Open with no drop, or shut with no flow while the pressure after it is the higher.
+
+    Its `resistance` only helps the solver on its way, and is zero in every result.
+    """
 
     symbol = symbols.CHECK_VALVE
 
@@ -49,9 +53,10 @@ class CheckValve(Unit):
 
     def equations(self) -> Equations:
         a, b = self.inlet, self.outlet
+        resistance = softness(self) * a.p
         yield from passage(a, b, self.dp)
         yield "energy", b.h == a.h
-        yield "open or shut", minimum(-self.dp, a.m - LEAK) == 0
+        yield "open or shut", minimum(resistance * a.m - self.dp, a.m - LEAK) == 0
 
     def guesses(self) -> Guesses:
         yield self.dp == 0
