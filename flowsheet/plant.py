@@ -83,7 +83,16 @@ class Flowsheet(Instructed):
         "load" follows the load curve. The search is local, from the present values and `starts` - 1 other designs.
         """
         found = optimize(
-            self, maximize, minimize, vary, subject_to, points, weights, names_of(free), subject_to_points, starts
+            self.variant,
+            maximize,
+            minimize,
+            vary,
+            subject_to,
+            points,
+            weights,
+            names_of(free),
+            subject_to_points,
+            starts,
         )
         plant = self.variant(found.specifications)
         point = Point(found.model, design_model(plant)[1], found.vector, False)

@@ -85,8 +85,8 @@ class System:
 
         A gate that is known only after its margin is left out, unless the system is `patient`.
 
-        Where two ideal switches hand over to each other, the solution jumps and the Jacobian is singular. The given slot
-        `softness` is zero in every solution; a way with it raised leads over such a jump.
+        Where two ideal switches hand over to each other, the solution jumps and the Jacobian is singular. The given
+        slot `softness` is zero in every solution; a way with it raised leads over such a jump.
         """
         self.structure, self._softness = structure, softness
         tape = structure.tape

@@ -17,6 +17,7 @@ from ..compiling.specifications import Specifications
 from ..solving.derivatives import with_inputs
 from ..solving.design import design_model
 from ..solving.off_design import off_design_model
+from ..solving.resizing import Resizing, Variant
 from ..solving.sweep import column_of
 from .question import Bounds, Constraints, box_of, limits_of, objective_of, varied
 from .search import Search
@@ -43,7 +44,7 @@ class BestDesign:
 
 
 def optimize(
-    plant: Blueprint,
+    variant: Variant,
     maximize: Objective | None,
     minimize: Objective | None,
     vary: Bounds,
@@ -57,6 +58,7 @@ def optimize(
     objective = objective_of(maximize, minimize, starts)
     if points is None and (weights is not None or free or subject_to_points):
         raise SpecificationError("weights, free and subject_to_points are for load points. Give points= as well.")
+    plant = variant({})
     model, specifications = design_model(plant)
     names = varied(model.layout, vary)
     model = with_inputs(model, names)
@@ -68,7 +70,8 @@ def optimize(
         for i, station in enumerate(stations)
         for limit in limits_of(station.model, i, subject_to_points if i else subject_to)
     ]
-    search = Search(Trials(stations, specifications, names, objective, limits), box, -1 if minimize is None else 1)
+    trials = Trials(stations, specifications, Resizing(variant, model, specifications, names), objective, limits)
+    search = Search(trials, box, -1 if minimize is None else 1)
     goal = objective if isinstance(objective, str) else "objective"
     return _findings(search, search.best(starts), goal if points is None else f"mean {goal}")
 

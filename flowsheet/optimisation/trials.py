@@ -19,6 +19,7 @@ from ..compiling.trace import Labelled
 from ..solving.derivatives import Derivatives
 from ..solving.failures import failure
 from ..solving.point import Point
+from ..solving.resizing import Resizing
 
 Objective = str | Callable[[Any], Any]
 
@@ -101,7 +102,7 @@ class Trials:
         self,
         stations: Sequence[Station],
         specifications: Specifications,
-        names: Sequence[str],
+        resizing: Resizing,
         objective: Objective,
         limits: Iterable[Limit],
     ) -> None:
@@ -110,7 +111,8 @@ class Trials:
         """How many times a plant was solved, or failed to be."""
         design = stations[0].model
         self._cold = design.vector(specifications.numbers())
-        self._inputs = [slots_array([design.slots[name] for name in names])]
+        self._resizing = resizing
+        self._inputs = [slots_array([design.slots[name] for name in (*resizing.inputs, *resizing.names)])]
         self._inputs += [slots_array(sorted(station.model.structure.given)) for station in stations[1:]]
         self._objectives = [
             station.weight * traced(objective, station.model, "The objective") if station.weight else wrap(0)
@@ -167,12 +169,13 @@ class Trials:
     def at(self, inputs: np.ndarray, near: Trial | None = None) -> Trial:
         """Solve from a neighbour, or from cold. Raises `UnsolvedError`."""
         design = self.stations[0].model
+        given = np.append(inputs, _or_unsolved(lambda: self._resizing.sizes(inputs)))
         if near is None:
             start = self._cold.copy()
-            start[self._inputs[0]] = inputs
+            start[self._inputs[0]] = given
             vectors = [self._solved(0, design.system.solve(start, rounds=1))]
         else:
-            vectors = [self._solved(0, design.system.continued(near.vectors[0], self._inputs[0], inputs))]
+            vectors = [self._solved(0, design.system.continued(near.vectors[0], self._inputs[0], given))]
         point = Point(design, self.specifications, vectors[0], False)
         for i, station in enumerate(self.stations[1:], 1):
             at_design, slots = point.vector_for(station.model), self._inputs[i]
@@ -217,7 +220,15 @@ class Trials:
             what = self.rows[row - 1].name if row else "The objective"
             message = f"{what} has no value or no derivative at this design. Choose a quantity that has one."
             raise UnsolvedError(lambda: ConvergenceError(message), 0, None)
-        return Trial(inputs, vectors, table[:, 0], table[:, 1:])
+        return Trial(inputs, vectors, table[:, 0], _or_unsolved(lambda: self._resizing.chained(table[:, 1:], inputs)))
+
+
+def _or_unsolved(compute: Callable[[], np.ndarray]) -> np.ndarray:
+    try:
+        return compute()
+    except StodolaError as error:
+        refusal = error
+        raise UnsolvedError(lambda: refusal, 0, None) from error
 
 
 def traced(result: Objective, model: Model, what: str) -> Expr:

@@ -28,7 +28,7 @@ class Resizing:
     """Those sizes are inputs of the design's model, but come from other solutions, so their slopes are differences."""
 
     def __init__(self, variant: Variant, model: Model, specifications: Specifications, inputs: Sequence[str]) -> None:
-        self._variant, self._inputs, self._given = variant, inputs, specifications.given
+        self._variant, self.inputs, self._given = variant, inputs, specifications.given
         variables, given = model.layout.variables, model.structure.given
         sizes = [
             name
@@ -43,7 +43,7 @@ class Resizing:
             return np.zeros(0)
         changes = {
             name: Design(x) if isinstance(self._given[name], Design) else x
-            for name, x in zip(self._inputs, values.tolist(), strict=True)
+            for name, x in zip(self.inputs, values.tolist(), strict=True)
         }
         numbers = design_model(self._variant(changes))[1].numbers()
         return np.array([numbers[name] for name in self.names])

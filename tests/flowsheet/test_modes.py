@@ -228,6 +228,16 @@ def test_a_size_from_a_mode_follows_the_design_in_derivatives():
         assert list(slopes[name]) == pytest.approx([(high[result] - low[result]) / 0.2 for result in of], rel=1e-4)
 
 
+def test_a_size_from_a_mode_follows_the_design_in_an_optimum():
+    def profit(r):
+        return r["power_net"] - 0.3 * r["condenser.UA_design"] - 0.5 * r["cooling.m"]
+
+    plant = sized_on_a_hot_day()
+    best = plant.optimize(maximize=profit, vary={"cooling.m": (200, 3000)})
+    less, same, more = (profit(plant.variant({"cooling.m": k * best["cooling.m"]}).solve()) for k in (0.98, 1, 1.02))
+    assert max(less, more) < same == pytest.approx(best.objective, rel=1e-8)
+
+
 def test_a_mode_and_the_design_that_need_each_others_sizes():
     design = sized_on_a_hot_day().solve()
     assert design["live.p"] == 60 and design["condenser.ttd"] != pytest.approx(5, abs=0.05)
