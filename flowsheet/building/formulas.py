@@ -33,9 +33,9 @@ _WORD = r"[^\W\d]\w*(?:\[\d+\])?"
 _PLAIN_NAME = rf"{_WORD}(?:\.{_WORD})*"
 _TOKEN = re.compile(
     rf"""\s*(?:(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?![\w.])|(?P<function>[^\W\d]\w*)(?=\s*\()"""
-    rf"""|(?P<name>{_PLAIN_NAME})|'(?P<single>[^']+)'|"(?P<double>[^"]+)"|(?P<sign>\*\*|[<>=]=?|[-+*/^(),]))""",
+    rf"""|(?P<name>{_PLAIN_NAME})|'(?P<single>[^']+)'|"(?P<double>[^"]+)"|(?P<sign>\*\*|[<>=]=?|[-+*/^(),≤≥]))""",
 )
-_SIGNS = {"=": "==", "^": "**"}
+_SIGNS = {"=": "==", "^": "**", "≤": "<=", "≥": ">="}
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,

@@ -17,7 +17,7 @@ from ...units.parts.inside import (
     ports_of,
 )
 from ..building.names import is_public
-from ..compiling.model import Model
+from ..compiling.model import Model, gated_margin
 from .diagnosis import listed
 
 _LARGEST_SVD = 1500
@@ -143,7 +143,7 @@ def _at_the_critical_point(model: Model, values: np.ndarray) -> Iterator[str]:
 
 def _at_a_limit(model: Model, last: np.ndarray, before: np.ndarray) -> Iterator[str]:
     """The equations may lose their solution just as a flow or a pressure drop vanishes, before a check can object."""
-    margins = Function(model.structure.tape.groups, [check.item.margin for check in model.conditions])
+    margins = Function(model.structure.tape.groups, list(map(gated_margin, model.conditions)))
     now, earlier = margins.on_tables(np.array([last, before])[:, margins.reads])[0]
     with np.errstate(all="ignore"):
         strides_left = np.where((earlier > now) & (now > 0), now / (earlier - now), np.inf)
