@@ -25,12 +25,13 @@ from .piping.junctions import Mixer, Splitter
 from .piping.pipes import Pipe
 from .piping.terminals import Sink, Source
 from .piping.valves import CheckValve, ReductionValve, Valve
-from .piping.vessels import Attemperator, Drum, FeedWaterTank, Separator
+from .piping.vessels import Attemperator, BypassStation, Drum, FeedWaterTank, Separator
 
 __all__ = [
     "AirPreheater",
     "Attemperator",
     "Boiler",
+    "BypassStation",
     "Check",
     "CheckValve",
     "Checks",

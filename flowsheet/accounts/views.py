@@ -143,7 +143,8 @@ def _entries(unit: Unit) -> Iterator[tuple[str, Value]]:
     yield from ((to, accounts[of]) for of, to in (("power", "work_out"), ("own_use", "work_in")) if of in accounts)
     for quantity, account in (("heat", "duty"), ("loss", "loss")):
         if quantity in variables and variables[quantity].unit == "kW":
-            yield account, value_of(unit, quantity)
+            fades = quantity == "loss" and "loss_firing" in accounts and unit.given("loss")  # as the unit goes idle
+            yield account, accounts["loss_firing"] if fades else value_of(unit, quantity)
     for port in ports_of(unit).values():
         if isinstance(port.kind, Shaft):
             yield "work_out" if port.kind.gives else "work_in", value_of(unit, "power")

@@ -17,10 +17,10 @@ from ...solver.function import Function
 from ...solver.kernel.layout import CHECK_TOLERANCE, IDLE
 from ...solver.structure.blocks import Structure
 from ...solver.system import System
-from ...units.parts.idle import trace_of, traced
+from ...units.parts.idle import NO_SIZE, trace_of, traced
 from .guesses import guesses
 from .layout import Layout
-from .shown import shown
+from .shown import Shown
 from .specifications import Mode
 from .trace import SOFTNESS, Labelled, Trace
 
@@ -96,6 +96,7 @@ class Model:
         """The slots of the flows and of the inputs that stand for them, and below what each means no flow."""
         variables = self.layout.variables
         least = {self.slots[name]: 2 * trace_of(variables[name]) for name in self.mode.inputs}
+        least |= {self.slots[name]: NO_SIZE for name in self.mode.inputs if getattr(variables[name], "shuts", False)}
         least |= {self.slots[f"{name}.m"]: IDLE for name in self.layout.streams if f"{name}.m" in self.slots}
         slots = sorted(slot for slot, value in least.items() if value)
         return slots, np.array([least[slot] for slot in slots])
@@ -104,9 +105,13 @@ class Model:
         """Whether any branch has no flow: for the values in the `watched` slots, or for each row of them."""
         return (np.abs(watched) < self.watched[1]).any(axis=-1)
 
+    @cached_property
+    def _shown(self) -> Shown:
+        return Shown(self.trace)
+
     def shown_function(self, names: tuple[str, ...]) -> Function:
         """The named quantities as users see them, where a branch may be idle."""
-        return self._compiled((shown, names), lambda: [shown(self.trace, name) for name in names])
+        return self._compiled((Shown, names), lambda: list(map(self._shown, names)))
 
     def _compiled(self, key: Hashable, expressions: Callable[[], Sequence[Expr]]) -> Function:
         if key not in self._functions:

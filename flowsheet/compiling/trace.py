@@ -20,7 +20,7 @@ from ...solver.kernel.layout import IDLE
 from ...units import Unit
 from ...units.parts.curve import Curve, curve_at, span_of
 from ...units.parts.guards import guards
-from ...units.parts.idle import Standstill, least_flow
+from ...units.parts.idle import NO_SIZE, Standstill, least_flow, least_size
 from ...units.parts.inside import (
     bound,
     plays,
@@ -90,7 +90,7 @@ class Trace:
         self.units = {name: self._unit(layout.units[name]) for name in sorted(layout.units)}
         self._couple_shafts()
         self._gates = {name: stream.m for name, stream in self.streams.items()}
-        self._gates |= {name: least_flow(unit) for name, unit in self.units.items() if stream_ports(unit)}
+        self._gates |= {name: least_flow(unit) for name, unit in self.units.items() if ports_of(unit)}
         for name, stream in self.streams.items():
             self._gather(name, stream, stream.m)
         for name, unit in self.units.items():
@@ -225,7 +225,10 @@ class Trace:
             return
         name = f"{unit.name}._design use"
         if not self.mode.is_as_built(unit.name):
-            is_given = any(unit.given(size) or (v.stands_for and unit.given(v.stands_for)) for size, v in sizes.items())
+            alike = [
+                q for q, v in unit.variables().items() for s in sizes.values() if (q, v.unit) == (s.stands_for, s.unit)
+            ]
+            is_given = any(map(unit.given, [*sizes, *alike]))  # a UA is a size, and an opening is none
             self.references[name] = wrap(1) if is_given else where(abs(least_flow(unit)) < IDLE, 0, 1)
             return
         self.references[name] = self._symbol(name, True, {})
@@ -291,8 +294,13 @@ class Trace:
         if curve.relative:
             x = self._relative(owner, f"argument of {quantity}", x)
         if name in self.symbols:
+            at = x
+            if curve.over is None and not curve.points and self.layout.variables[name].positive:
+                at = where(
+                    abs(self._gates.get(owner, wrap(1))) < IDLE, 1, x
+                )  # an efficiency may fall to zero with the load
             self.equations.append(
-                Labelled(owner or "plant", f"curve of {quantity}", self.values[name] == curve_at(curve, x))
+                Labelled(owner or "plant", f"curve of {quantity}", self.values[name] == curve_at(curve, at))
             )
         if span := span_of(curve):
             low, high = span
@@ -319,6 +327,8 @@ class Trace:
                     flows = [abs(port.m) for port in stream_ports(self.units[owner])] or [wrap(1)]
                     holds = where(abs(value) < 1e300, holds.margin, 1) >= 0
                     holds |= sum(flows, wrap(0)) <= 1e-6
+                if variable.sizing and owner in self.units and self.mode.is_as_built(owner):  # such as a pinch
+                    holds = where(least_size(self.units[owner]) < NO_SIZE, 1, holds.margin) >= 0
                 message = partial(_out_of_bounds, quantity, variable)
                 self._add_checks(owner, [Check(holds, message, value=value)])
 

@@ -8,8 +8,10 @@ from typing import NamedTuple
 from ...core.errors import SpecificationError, UnknownNameError, suggestion
 from ...core.wording import worded
 from ...units.parts.curve import Curve
-from ...units.parts.inside import stream_ports
+from ...units.parts.idle import trace_of
+from ...units.parts.inside import plays, stream_ports
 from ...units.parts.quantities import Design, Sized
+from ...units.parts.roles import Role
 from ..building.operation import OperatingMode
 from ..compiling.specifications import resolved
 from .point import Point
@@ -74,6 +76,8 @@ def _in_mode(design: Point, mode: OperatingMode, where: str, sizing: bool) -> In
         shut = _what_shuts(point, unit, {*changes}, {*free})
         if changes.setdefault(shut, 0.0):
             raise SpecificationError(f"In {where}, {unit} is off, but {shut} is {changes[shut]:g}. Leave one out.")
+        if layout.variables[shut].positive:  # a size that users cannot give as zero
+            changes[shut] = trace_of(layout.variables[shut], design.raw(shut))
     return InMode(point, {name: value for name, value in changes.items() if name not in free}, free)
 
 
@@ -95,6 +99,7 @@ def _what_shuts(design: Point, name: str, changed: set[str], freed: set[str]) ->
     has_two_sides = (
         len({port.side for port in ports if not port.is_outlet}) > 1 and "fuel_power" not in unit.variables()
     )
-    first = [] if has_two_sides and sizes else given[0] if given else []
+    first = [] if has_two_sides and sizes and not plays(unit, Role.CONDENSER) else given[0] if given else []
     others = [] if "fuel_power" not in unit.variables() else [other for line in given for other in line]
+    sizes = [] if "fuel_power" in unit.variables() else sizes  # a boiler is shut by its fuel, not by its surface
     return next(iter([*duties, *first, *others, *sizes, *flows[:1], f"{name}.power"]))

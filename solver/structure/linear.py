@@ -41,7 +41,7 @@ def reduce_linear(
     symbols: Sequence[Symbol], residuals: Sequence[Expr], given: Collection[Symbol], states: Collection[Symbol]
 ) -> Reduction:
     """Loops are sought among the `states` alone, given or not, so a state given twice remains a conflict."""
-    forms = {i: form for i, residual in enumerate(residuals) if (form := _linear_form(residual)) is not None}
+    forms = {i: form for i, residual in enumerate(residuals) if (form := linear_form(residual)) is not None}
     kept = dict(enumerate(residuals))
     closures = []
     for i, rest, loop in _dependent_rows(forms, states):
@@ -55,7 +55,7 @@ def reduce_linear(
     return Reduction(_merge_aliases(symbols, forms, kept, given), kept, closures)
 
 
-def _linear_form(residual: Expr) -> Form | None:
+def linear_form(residual: Expr) -> Form | None:
     form: Form = {}
     stack = [(residual, 1.0)]
     while stack:

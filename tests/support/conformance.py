@@ -7,6 +7,7 @@ from CoolProp.CoolProp import PropsSI
 
 from stodola.flowsheet.accounts.views import SolutionView
 from stodola.solver.function import Function
+from stodola.studies import exergy
 from stodola.units import Role
 from stodola.units.parts.inside import is_sink, is_source, plays, stream_ports
 
@@ -34,10 +35,29 @@ def assert_balances_close(solution):
     for name, unit in view.units.items():
         taken = from_outside(unit, Counter(view.books[name]))
         if not stream_ports(unit):  # a generator: what it does not deliver, it loses
-            assert taken >= -1e-12 * view.books[name]["work_out"], name
+            assert taken >= -1e-12 * view.books[name]["work_out"] - 1e-4 * (streams.m == 0).any(), name
         elif not (is_source(unit) or is_sink(unit)):
             assert abs(mass[name]) < 1e-10 * streams.m.max() + 1e-8 * (streams.m == 0).any(), name
             assert abs(energy[name] + taken) <= 1e-8 * size[name] + 1e-4 * (streams.m == 0).any(), name
+
+
+def assert_idles_cleanly(solution):
+    """No warning, no trace and no absurd number; and where nothing flows, no state, duty, power or given drop."""
+    values, streams, view = solution.values, solution.streams, SolutionView(solution)
+    assert not (warnings := exergy(solution).warnings), warnings  # they hold the solution's own
+    assert_balances_close(solution)
+    variables, given = view.layout.variables, view.point.model.trace.specified
+    amounts = {name: v for name, v in values.items() if variables[name].unit in ("kg/s", "kW", "kW/K", "bar", "m³/s")}
+    assert {name: v for name, v in amounts.items() if v and not 1e-6 < abs(v) < 1e7} == {}
+    of_units = {name: v for name, v in values.items() if name.rpartition(".")[0] not in streams.index}
+    assert [n for n, v in of_units.items() if not variables[n].low - 1e-6 <= v <= variables[n].high + 1e-6] == []
+    assert streams[streams.m == 0].s.isna().all() and streams[streams.m > 0]["T"].notna().all()
+    for name, unit in view.units.items():
+        if (ports := stream_ports(unit)) and not any(values[f"{view.stream(port)}.m"] for port in ports):
+            drops = [f"{name}.{q}" for q in ("dp", "dp_hot", "dp_cold", "dp_gas") if f"{name}.{q}" in given]
+            moved = set(solution.controls.actuator)
+            for quantity in {*drops, f"{name}.heat", f"{name}.power", f"{name}.fuel_power"} - moved:
+                assert not values.get(quantity), quantity
 
 
 def assert_derivatives_match_differences(solution, rng):

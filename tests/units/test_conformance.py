@@ -2,19 +2,20 @@
 
 import importlib
 import inspect
+import itertools
 import pkgutil
 
 import generate
 import numpy as np
 import pytest
-from conformance import assert_balances_close, assert_derivatives_match_differences
+from conformance import assert_balances_close, assert_derivatives_match_differences, assert_idles_cleanly
 from own_units import Blower, Radiator
 from pictured import hasty
 from sheets import Sheet
 from unit_examples import LIBRARY, example_plant, part_load_of
 
 from stodola import units
-from stodola.flowsheet import load_plant, load_solution, save_plant, save_solution
+from stodola.flowsheet import StodolaError, load_plant, load_solution, save_plant, save_solution
 from stodola.flowsheet.accounts.views import SolutionView
 from stodola.reports import diagram
 from stodola.reports.charts.energy import energy_flows
@@ -86,6 +87,44 @@ def test_part_load_is_the_same_in_a_sweep_and_leads_back(kind, design, part):
     assert table.converged.all()
     for row, expected in ((0, design), (-1, part)):
         assert table.iloc[row][list(part.values)].to_dict() == pytest.approx(expected.values, rel=1e-7, abs=1e-7)
+
+
+# A flow that cannot stop alone, because something else is forced through the unit.
+FORCED = {"Condenser": {"cold_in.m"}, "Cooler": {"inlet.m"}, "Heater": {"inlet.m"}}
+
+
+def test_each_flow_and_duty_falls_to_zero_alone_and_together(kind, design):
+    view = SolutionView(design)
+    held = view.specifications.held(view.layout)
+    inputs = [name for name in held if name.endswith((".m", ".heat", ".power")) and design[name]]
+    if kind is Radiator:  # its arithmetic mean temperature has no limit at zero flow, so it is refused
+        with pytest.raises(StodolaError, match="too cold"):
+            design.off_design({"inlet.m": 0})
+        return
+    for names in (names for n in range(len(inputs)) for names in itertools.combinations(inputs, n + 1)):
+        if set(names) == FORCED.get(kind.__name__):
+            with pytest.raises(StodolaError, match="solutions end"):
+                design.off_design(dict.fromkeys(names, 0))
+            continue
+        idle = design.off_design(dict.fromkeys(names, 0))
+        assert_idles_cleanly(idle)
+        table = design.sweep({name: design[name] * np.array([1, 0, 1]) for name in names}, list(design.values))
+        assert table.converged.all()
+        for row, expected in ((1, idle), (2, design)):
+            found = table.iloc[row][list(design.values)].dropna().to_dict()
+            assert found == pytest.approx(
+                {n: v for n, v in expected.values.items() if n in design.values}, rel=1e-6, abs=1e-6
+            )
+
+
+@pytest.mark.parametrize("unit", [*LIBRARY, Blower], ids=lambda kind: kind.__name__)
+def test_it_is_off_in_a_mode(unit):
+    plant = example_plant(unit)
+    plant.mode("off", off="unit", free=[f"{name}.power" for name in plant.graph if name.startswith("turbine of")])
+    off = plant.solve().off_design(mode="off")
+    assert_idles_cleanly(off)
+    assert not any(off.values.get(f"unit.{name}") for name in ("heat", "power", "fuel_power", "loss", "production"))
+    assert "unit.heat" in off or "unit.power" in off or (off.streams.m == 0).any()
 
 
 def test_a_round_trip_through_files(design, part, tmp_path):

@@ -287,7 +287,8 @@ def test_30_more_than_rounding_is_refused_with_its_digits():
         ({}, {"inlet.m": 13}, "130 %"),
         ({"eta_s": 0.75}, {"inlet.m": 30}, "300 %"),
         ({}, {"inlet.p": 45}, "nozzle area"),
-        ({}, {"inlet.m": 10.3}, ""),
+        ({}, {"inlet.m": 10.3}, "103 %"),
+        ({}, {"inlet.m": 9.9, "inlet.p": 58}, ""),
     ],
 )
 def test_47_a_regulating_stage_beyond_its_valves(eta_s, changes, words):

@@ -52,7 +52,7 @@ class ReverseOsmosis(Unit):
     symbol = symbols.MEMBRANE
 
     feed, permeate, brine = Inlet(phase="liquid"), Outlet(), Outlet()
-    area = Sized("membrane area", "m²", positive=True)
+    area = Sized("membrane area", "m²", positive=True, shuts=True)
     water_permeability = Parameter("flux for each bar of net driving pressure", "L/(m²·h·bar)", positive=True)
     salt_permeability = Parameter("salt flux over the difference in concentration", "L/(m²·h)", low=0)
     mass_transfer = Parameter("coefficient of the salt's diffusion away from the membrane", "m/s", positive=True)

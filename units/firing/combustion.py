@@ -10,7 +10,7 @@ from ...properties.gases.gas import DRY_SPECIES, Gas
 from ...properties.gases.species import MOLAR_MASS
 from ...properties.inside import atoms_of
 from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import Expr, between, wrap
+from ...solver.expressions.expression import Expr, between, minimum, wrap
 from ..parts.idle import flows_at_all
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Variable
@@ -18,6 +18,7 @@ from ..parts.roles import Role
 from ..parts.unit import Equations, Guesses, Unit, roughly
 
 _DISSOCIATES, _GOES_OUT = 1700.0, 600.0  # °C
+_MOST_LOST = 0.95  # of the heat that the gas gives up
 
 
 def flue_outlet() -> Outlet:
@@ -140,18 +141,32 @@ class Firebox(Burner):
 
     ash = Outlet(side="ash", makes=ASH)
     heat = Variable("heat taken up", "kW", low=0)
-    loss_fixed = Parameter("loss that does not change with load", "kW", low=0, default=0)
+    loss_fixed = Parameter("loss that does not change with load, while it burns", "kW", low=0, default=0)
+
+    @cached_property
+    def _most_lost(self) -> Expr | None:
+        """The fixed loss fades with the fire, through loads that are refused, so that the way to no load is open."""
+        if self._bound.off_design and not self.loss_fixed.equals(0):
+            return _MOST_LOST * (self.released - self.loss_fraction * self.fuel_power)
+        return None
 
     def firing(self) -> Equations:
         yield from self.combustion()
         yield "ash mass", self.ash.m == self.fuel.m * self.fuel.fluid.ash
         yield "ash pressure", self.ash.p == self.flue.p
         yield "ash enthalpy", self.ash.h == 0
-        yield "loss", self.loss == self.loss_fixed + self.loss_fraction * self.fuel_power
+        fixed = self.loss_fixed if self._most_lost is None else minimum(self.loss_fixed, self._most_lost)
+        yield "loss", self.loss == fixed + self.loss_fraction * self.fuel_power
         yield "gas energy", self.heat + self.loss == self.released
 
     def checks(self) -> Checks:
         yield from Burner.checks(self)
+        if self._most_lost is not None:
+            yield Check(
+                self.loss_fixed <= self._most_lost,
+                "its fixed loss of {loss:.4g} kW would take nearly all its heat. Raise the load, or turn it off.",
+                loss=self.loss_fixed,
+            )
         yield Check(
             self.T_adiabatic >= _GOES_OUT,
             f"its flame reaches only {{T:.4g}} °C, and below {_GOES_OUT:g} °C the fuel does not burn out as assumed. "

@@ -17,6 +17,7 @@ from ..parts.unit import Equations, Guesses, Unit
 from . import symbols
 
 _BOUND_WATER = 0.1  # of the wet mass
+_OVERDRIED = -5e-4  # the moisture at which drying stops; it is refused unless the dryer is idle
 
 
 class FuelDryer(Unit):
@@ -40,6 +41,12 @@ class FuelDryer(Unit):
     def _heating_value_gained(self) -> Expr:
         return self.fuel_out.m * self.fuel_out.fluid.lhv - self.fuel_in.m * self.fuel_in.fluid.lhv
 
+    def _lost(self) -> Expr:
+        """The loss fades with either flow, through flows that are refused, so that the way to no flow is open."""
+        if self.loss.equals(0) or not self._bound.off_design:
+            return self.loss
+        return minimum(self.loss, minimum(self.gas_in.m * maximum(self.gas_in.h, 20), 1e4 * self.fuel_in.m))
+
     def equations(self) -> Equations:
         wet, dried, a, b = self.fuel_in, self.fuel_out, self.gas_in, self.gas_out
         yield "fuel mass", dried.m == wet.m - self.evaporation
@@ -52,13 +59,21 @@ class FuelDryer(Unit):
         yield "gas pressure", b.p == a.p
         # The latent heat appears as the gain in the fuel's lower heating value.
         warming = dried.m * dried.h - wet.m * wet.h
-        yield "energy", a.m * a.h - b.m * b.h == warming + self._heating_value_gained() + self.loss
+        yield "energy", a.m * a.h - b.m * b.h == warming + self._heating_value_gained() + self._lost()
         below_wet_bulb = dew_point_when_sprayed(b.fluid, b.p, b.h, dried.T) - dried.T  # this or the drying is zero
-        yield "fuel temperature", minimum(below_wet_bulb, 1000 * (wet.fluid.moisture - dried.fluid.moisture)) == 0
+        drying = minimum(below_wet_bulb, 1000 * (wet.fluid.moisture - dried.fluid.moisture))
+        if self._bound.off_design:
+            drying = maximum(drying, 1000 * (_OVERDRIED - dried.fluid.moisture))
+        yield "fuel temperature", drying == 0
         transfer_units = self.transfer_units * maximum(self.relative("gas flow", a.m), 1e-6) ** (self.ua_exponent - 1)
         yield "heat transfer", b.T - dried.T == (a.T - dried.T) * exp(-transfer_units)
 
     def checks(self) -> Checks:
+        yield Check(
+            self._lost() >= self.loss,
+            "its loss of {loss:.4g} kW is too much for so little gas or fuel. Raise the flows, or turn it off.",
+            loss=self.loss,
+        )
         yield Check(
             self.gas_out.T >= self.fuel_out.T,
             "the gas would leave at {T:.4g} °C, below its dew point of {dew:.4g} °C. Dry less, or bring "
@@ -86,7 +101,7 @@ class FuelDryer(Unit):
 
     def accounts(self) -> Mapping[str, Expr]:
         """The plant's fuel is counted as it is delivered, before drying."""
-        return {"fuel": -self._heating_value_gained(), "loss_firing": self.loss}
+        return {"fuel": -self._heating_value_gained(), "loss_firing": self._lost()}
 
     example = Example(
         fuel_in={"fluid": "Wood", "m": 1, "T": 25},

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from ...properties.inside import saturation_checks
 from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import Expr, between
+from ...solver.expressions.expression import Expr, between, wrap
 from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Option, Parameter, Sized, Spec, Variable
@@ -91,6 +91,10 @@ class Condenser(HeatExchanger):
     def _subcooling_is_known(self) -> bool:
         return self.given("subcooling")
 
+    def _stalls(self) -> Expr:
+        """With no flow, its pressure may follow from its cold side. So it never stalls."""
+        return wrap(0)
+
     def equations(self) -> Equations:
         b = self.hot_out
         require_boiling(b)
@@ -131,7 +135,7 @@ class FeedWaterHeater(Condenser):
     """A closed heater that draws as much bleed steam as it can condense. Give `ttd`; for a drain cooler, `dt_cold_end`.
 
     Off-design, level control keeps the drain cooler's effectiveness. `UA` follows the feed water's flow alone, because
-    a condensing film is no worse with less steam.
+    a condensing film is no worse with less steam. It idles while its steam would condense below the feed water.
     """
 
     symbol = symbols.FEED_WATER_HEATER
@@ -145,6 +149,9 @@ class FeedWaterHeater(Condenser):
 
     def _subcooling_is_known(self) -> bool:
         return self.given("subcooling") or self.given("drain_effectiveness")
+
+    def _stalls(self) -> Expr:
+        return self.cold_in.T - self.hot_out.fluid.T_sat(self.hot_out.p)
 
     def equations(self) -> Equations:
         b = self.hot_out

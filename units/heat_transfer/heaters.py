@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from ...solver.expressions.checks import Checks
 from ...solver.expressions.expression import Expr, between
+from ...solver.kernel.layout import IDLE
 from ..parts.example import Example
+from ..parts.idle import Standstill
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Variable
 from ..parts.relations import passage
@@ -25,6 +28,14 @@ class _Duty(Unit):
         a, b = self.inlet, self.outlet
         yield from passage(a, b, self.dp)
         yield "energy", self._direction * self.heat == a.m * (b.h - a.h)
+
+    def checks(self) -> Checks:
+        if self.given("heat"):
+            yield Standstill(
+                (abs(self.inlet.m) / IDLE >= 1) | (self.heat <= 1e-4),
+                "it has no flow, so it cannot pass {heat:.5g} kW. Set its heat to 0 as well, or free it.",
+                heat=self.heat,
+            )
 
     def guesses(self) -> Guesses:
         yield roughly(self.outlet.T == self.inlet.T + self._direction * between(5, 120))

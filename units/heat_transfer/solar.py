@@ -38,7 +38,7 @@ class SolarCollector(Unit):
     symbol = symbols.COLLECTOR
 
     inlet, outlet = Inlet(), Outlet()
-    area = Sized("area that the coefficients refer to", "m²", positive=True)
+    area = Sized("area that the coefficients refer to", "m²", positive=True, shuts=True)
     eta_0 = Parameter("efficiency with no heat loss, for a beam at right angles", positive=True, high=1)
     k1 = Parameter("linear loss coefficient", "W/(m²·K)", low=0)
     k2 = Parameter("quadratic loss coefficient", "W/(m²·K²)", low=0, default=0)

@@ -9,8 +9,9 @@ from ...core.errors import InfeasibleError
 from ...core.wording import setting
 from ...properties.inside import phase_boundaries
 from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import Expr, maximum
-from ..parts.idle import flows_at_all
+from ...solver.expressions.expression import Expr, maximum, minimum, where
+from ...solver.kernel.layout import IDLE
+from ..parts.idle import NO_SIZE, flows_at_all
 from ..parts.ports import Port
 from ..parts.quantities import Option, Parameter, Sized, Spec, Variable
 from ..parts.unit import Equations, Guesses, Unit
@@ -19,6 +20,7 @@ from .sections import Sectioned
 
 _SIZE = ("UA", "UA_design", "ua_exponent", "hot_resistance", "_approach")
 _ROUGH = 0.08  # of UA
+_TRACE, _REVERSED = 1e-10, 0.01  # K
 
 
 def side(cold: Port, hot: Port, dp: Expr) -> Side:
@@ -76,16 +78,31 @@ class Surface(Unit):
             return
         hot, cold = (self._resistance(name, flow) for name, flow in zip(("hot", "cold"), self.flows(), strict=True))
         yield "conductance", self.UA == self.UA_design / (cold + self.hot_resistance * (hot - cold))
-        yield "approach", profile.closest == closest_for(self._approach)
+        touch = profile.closest - closest_for(self._approach)
+        if self._bound.off_design and self.given("UA_design"):
+            off = maximum(profile.closest, 1) - closest_for(self._approach)  # its streams may then cross
+            touch = where(self.UA_design < NO_SIZE, off, where(self._stalls() > 0, _TRACE - self._approach, touch))
+        yield "approach", touch == 0
         yield "heat transfer", self.heat == self.UA * profile.mean_difference(self._approach)
+
+    def _stalls(self) -> Expr:
+        """Positive if it is idle while its hot side is the colder. It then passes no heat, and is no fault."""
+        is_idle = minimum(*map(abs, self.flows())) < IDLE
+        return where(is_idle, self.profile.cold.cold.T - self.profile.hot.hot.T - _REVERSED, 0)
 
     def _resistance(self, name: str, flow: Expr) -> Expr:
         """Relative to design. The floor leaves a stagnant side some conduction."""
         return maximum(self.relative(f"{name} flow", flow), 1e-6) ** -self.ua_exponent
 
     def checks(self) -> Checks:
-        profile = self.profile
         yield flows_at_all(maximum(*map(abs, self.flows())))
+        for check in self._temperatures_allow_it():
+            if self._bound.off_design and not self.allow_crossing and self.given("UA_design"):
+                check.margin = where(self.UA_design < NO_SIZE, 1, check.margin)  # it is off, whatever flows
+            yield check
+
+    def _temperatures_allow_it(self) -> Checks:
+        profile = self.profile
         if not self.allow_crossing:
             yield Check(
                 profile.hot.hot.T >= profile.cold.cold.T,

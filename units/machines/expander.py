@@ -6,7 +6,7 @@ import math
 from functools import cached_property
 
 from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import Expr, between, maximum, signed_sqrt
+from ...solver.expressions.expression import Expr, between, maximum, minimum, signed_sqrt
 from ..parts.example import Example
 from ..parts.idle import flows_at_all
 from ..parts.ports import Inlet, Outlet, Shaft
@@ -29,7 +29,7 @@ class VolumetricExpander(Unit):
 
     Give `speed`. Give the three sizes of a known machine, or let the design point find them: `swept_volume` from the
     flow, `eta_internal` from `eta_s`, and `volume_ratio` from `mismatch=1`. Off-design the machine swallows its volume,
-    so the pressure before it slides unless you free `speed`.
+    so the pressure before it slides unless you free `speed`. When it is off, it is shut in, and nothing leaks.
 
     Limits: the casing's heat is taken from the exhaust, so it does not cool the charge. There is no clearance volume,
     no oil in the vapour and no valve against over-expansion. The inlet is no wetter than x = 0.85.
@@ -41,7 +41,7 @@ class VolumetricExpander(Unit):
     inlet, outlet, shaft = Inlet(phase="vapour"), Outlet(), Shaft(gives=True)
     volume_ratio = Sized("built-in volume ratio", low=1)
     speed = Parameter("shaft speed", "rpm", positive=True)
-    swept_volume = Sized("volume taken in with each revolution", "cm³", positive=True)
+    swept_volume = Sized("volume taken in with each revolution", "cm³", positive=True, shuts=True)
     eta_internal = Sized("work of the chambers over that of ideal ones", positive=True, high=1, stands_for="eta_s")
     leak_area = Parameter("throat of the one nozzle that stands for all leaks", "mm²", low=0, default=0)
     inlet_resistance = Parameter("loss coefficient of the inlet port over its area squared", "1/cm⁴", low=0, default=0)
@@ -74,18 +74,19 @@ class VolumetricExpander(Unit):
         p_opening = self.mismatch * b.p
         drop, v_opening = self._expanded(p_opening)
         work = drop + 100 * v_opening * (p_opening - b.p)
-        friction = self.friction_torque * self.speed * math.pi / 30_000
+        running = minimum(100 * self.relative("swept volume", self.swept_volume), 1)  # 0 when it is off
+        friction = running * self.friction_torque * self.speed * math.pi / 30_000
         drop_to_throat, v_throat = self._expanded(maximum(b.p, _CHOKING * self._p_charge))
 
         yield "mass", b.m == a.m
         yield "pressure ratio", a.p == self.pressure_ratio * b.p
-        yield "leakage", self.leakage == 1e-6 * self.leak_area * signed_sqrt(2000 * drop_to_throat) / v_throat
+        yield "leakage", self.leakage == 1e-6 * running * self.leak_area * signed_sqrt(2000 * drop_to_throat) / v_throat
         yield "displacement", a.m - self.leakage == swept / v_charge
         yield "filling", self.filling_factor == a.m * a.v / swept
         yield "built-in expansion", v_opening == self.volume_ratio * v_charge
         yield "power", self.power == self.eta_internal * (a.m - self.leakage) * work - friction
         yield "efficiency", self.eta_s == self.power / (a.m * isentropic_drop(a, b))
-        yield "heat loss", self.loss == self.UA * ((a.T + b.T) / 2 - self.T_ambient)
+        yield "heat loss", self.loss == running * self.UA * ((a.T + b.T) / 2 - self.T_ambient)
         yield "energy", b.h == a.h - (self.power + self.loss) / a.m
 
     def checks(self) -> Checks:

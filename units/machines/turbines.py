@@ -34,6 +34,7 @@ from . import symbols
 FOG = 0.85  # the least vapour fraction that a machine for vapour is built for
 _WET_STEPS = 8
 _WIDE_OPEN = 1.05  # of the design flow: the usual margin of a turbine's valves
+_LAW_ENDS = 1.1  # of the design flow; there a regulating stage's law has fallen to 0.6
 _VOLUME_FLOWS = (0.01, 1000.0)  # m³/s; beyond them the law's efficiency is below 0.64 or above 0.91
 
 
@@ -179,7 +180,7 @@ class WorkingStage(TurbineStage):
     def equations(self) -> Equations:
         a, b = self.inlet, self.outlet
         yield from super().equations()
-        yield "volume flow", self.volume_flow == a.m * self.isentropic_drop / (100 * (a.p - b.p))
+        yield "volume flow", self.volume_flow == a.m * self.isentropic_drop / (100 * maximum(a.p - b.p, 1e-6))
         if not self.given("eta_s"):
             yield "efficiency", self.eta_s == 0.023521 * log(maximum(self.volume_flow, 1e-9)) + 0.749538
 
@@ -208,14 +209,21 @@ class RegulatingStage(_Expansion):
     Unless `eta_s` is given, it is 0.75 at the design flow, peaks at 0.80 at nine tenths of it, and is zero at a
     tenth (VTT, section 4.3.2): two parabolas that meet at the peak.
 
-    Limits: its valves are wide open at 105 % of the design flow, or at less if the steam before it is thinner.
+    Give `wide_open_flow`, and a flow that needs an `opening` above 1 is refused; thinner steam needs more. Without it,
+    the valves are taken to be wide open at 105 % of the design flow, and any flow above the design's gets a warning.
     """
 
     flow_ratio = Variable("flow over design flow")
+    wide_open_flow = Parameter("most that its valves pass of the design's steam", "kg/s", positive=True)
+    opening = Variable("nozzle area in use over that of the open valves", low=0)
 
     def equations(self) -> Equations:
+        a = self.inlet
         yield from super().equations()
-        yield "flow ratio", self.flow_ratio == self.relative("flow", self.inlet.m)
+        yield "flow ratio", self.flow_ratio == self.relative("flow", a.m)
+        yield "nozzles", self.opening == a.m / self.wide_open_flow * self.relative("thinness", sqrt(a.v / a.p))
+        if not self.given("wide_open_flow"):
+            yield "usual margin", self.wide_open_flow == _WIDE_OPEN * a.m / self.flow_ratio
         if not self.given("eta_s"):
             beyond_peak = self.flow_ratio - 0.9
             yield "efficiency", self.eta_s == 0.8 - where(beyond_peak > 0, 5, 1.25) * beyond_peak**2
@@ -227,17 +235,43 @@ class RegulatingStage(_Expansion):
             "Run nearer the design flow.",
             percent=100 * self.flow_ratio,
         )
-        a = self.inlet
-        opening = self.relative("nozzle area", a.m * sqrt(a.v / a.p))
+        yield from self._within_its_valves() if self.given("wide_open_flow") else self._within_its_design()
+        yield from super().checks()
+
+    def _within_its_valves(self) -> Checks:
         yield Check(
-            (opening if self.given("eta_s") else maximum(opening, self.flow_ratio)) <= _WIDE_OPEN,
+            self.opening <= 1,
+            "its valves are wide open at {most:.5g} kg/s of this steam, and its flow is {m:.5g} kg/s. "
+            "Lower the flow, or lead the rest through a bypass.",
+            most=self.inlet.m / self.opening,
+            m=self.inlet.m,
+        )
+        if not self.given("eta_s"):
+            yield Check(
+                self.flow_ratio <= _LAW_ENDS,
+                f"its law of efficiency is used up to {100 * _LAW_ENDS:g} % of the design flow, and it has "
+                "{percent:.4g} %. Give it eta_s.",
+                error="range",
+                percent=100 * self.flow_ratio,
+            )
+
+    def _within_its_design(self) -> Checks:
+        area, percent = _WIDE_OPEN * self.opening, 100 * self.flow_ratio
+        needed = area if self.given("eta_s") else maximum(area, self.flow_ratio)
+        yield Check(
+            needed <= _WIDE_OPEN,
             "its flow is {percent:.4g} % of the design flow, and needs {area:.4g} % of the design's nozzle area. "
             f"Its valves are wide open at about {100 * _WIDE_OPEN:g} %. Design it for the larger flow.",
             error="range",
-            percent=100 * self.flow_ratio,
-            area=100 * opening,
+            percent=percent,
+            area=100 * area,
         )
-        yield from super().checks()
+        yield Check(
+            (self.flow_ratio <= 1.001) | (needed >= _WIDE_OPEN),
+            "its flow is {percent:.4g} % of the design flow. Give its wide_open_flow, if its valves pass that much.",
+            error=None,
+            percent=percent,
+        )
 
     example = Example(
         inlet={"fluid": "Water", "m": 10, "p": 60, "T": 500}, outlet={"p": 40}, part_load={"inlet.m": 6, "outlet.p": 24}

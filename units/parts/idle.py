@@ -7,7 +7,8 @@ from collections import defaultdict
 from ...solver.expressions.checks import Check
 from ...solver.expressions.expression import Expr, minimum, where, wrap
 from ...solver.kernel.layout import IDLE
-from .inside import stream_ports
+from .inside import ports_of, stream_ports
+from .ports import Shaft
 from .quantities import Sized, Variable
 from .unit import Unit
 
@@ -15,6 +16,7 @@ _TRACES = {"kg/s": 1e-9, "kW": 3e-8}  # so that a trace of heat warms a trace of
 # An idle consumer must take more than all its supplies let through, or none of them could set its pressure.
 OF_AN_ACTUATOR, LEAK = 1e-3, 1e-13  # of a trace; and kg/s through a shut valve
 _OF_A_SIZE = 1e-12
+NO_POWER, NO_SIZE = 1e-4, 1e-6  # less is what a trace leaves: in kW, and of a size that shuts its unit
 
 
 def trace_of(variable: Variable, usual: float = 0.0) -> float:
@@ -27,12 +29,20 @@ def traced(variable: Variable, value: float) -> float:
 
 
 def least_flow(unit: Unit) -> Expr:
-    """Through any of a traced unit's sides. The unit is idle when that is none; one that has no streams never is."""
+    """Through any of a traced unit's sides. The unit is idle when that is none; without streams, its shafts count."""
     ports = stream_ports(unit)
+    if not ports and (shafts := [port for port in ports_of(unit).values() if not isinstance(port.kind, Shaft)]):
+        return IDLE / NO_POWER * sum((abs(shaft.power) for shaft in shafts), wrap(0))
     sides: dict[str, Expr] = defaultdict(lambda: wrap(0))
     for port in [port for port in ports if not port.is_outlet] or ports:
         sides[port.kind.side or ""] += port.m
     return minimum(*map(abs, sides.values())) if len(sides) > 1 else next(iter(sides.values()), wrap(1))
+
+
+def least_size(unit: Unit) -> Expr:
+    """Of those that shut a traced unit. It is off when that is none, even if its streams flow on."""
+    sizes = [unit._value(name) for name, v in unit.variables().items() if isinstance(v, Sized) and v.shuts]
+    return minimum(*sizes) if len(sizes) > 1 else next(iter(sizes), wrap(1))
 
 
 def stirring(outflow: Expr) -> Expr:

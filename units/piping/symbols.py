@@ -99,6 +99,18 @@ def _attemperator(unit: Unit) -> list[Pose]:
     return poses([circle(0, 0, 13), *jets], ports, ANY_WAY)
 
 
+def _bypass_station(unit: Unit) -> list[Pose]:
+    """A control valve whose outlet side takes the spray."""
+    strokes = [
+        polygon(-16, -10, 16, 10, 16, -10, -16, 10),
+        polygon(0, 0, 16, 10, 16, -10, fill="spray"),
+        polyline(0, 0, 0, -12),
+        polygon(*arc(0, -12, 7, 6, 180, 360)),
+        polyline(0, 14, 0, 8, 9, 0, line="spray"),
+    ]
+    return poses(strokes, {**THROUGH, "spray": seats("S")}, ANY_WAY)
+
+
 SOURCE = drawn(partial(_terminal, port="outlet"), minor=True)
 SINK = drawn(partial(_terminal, port="inlet"), minor=True)
 SPLITTER = drawn(partial(_junction, many="outlets", one="inlet"), minor=True)
@@ -111,3 +123,4 @@ TANK = drawn(_tank)
 DRUM = drawn(_drum)
 SEPARATOR = drawn(_separator)
 ATTEMPERATOR = drawn(_attemperator)
+BYPASS_STATION = drawn(_bypass_station)

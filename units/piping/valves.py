@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import Expr, minimum, signed_sqrt, sqrt
+from ...solver.expressions.expression import Expr, maximum, minimum, signed_sqrt, sqrt
 from ..parts.example import Example
 from ..parts.idle import LEAK
 from ..parts.inside import softness
 from ..parts.ports import Inlet, Outlet, Port
-from ..parts.quantities import Sized, Variable
+from ..parts.quantities import Parameter, Sized, Variable
 from ..parts.relations import gas_share, passage, pressure_falls
 from ..parts.stream import boiling_pressure, dryness
 from ..parts.unit import Equations, Guesses, Unit
@@ -75,6 +75,9 @@ def _flashing_drop(a: Port) -> Expr:
 class ReductionValve(Valve):
     """A valve that holds the pressure after it, as long as it need not open beyond its size.
 
+    Give that pressure on the stream, and a flow beyond its size is refused. Give it as `p_set` instead, and the valve
+    stays wide open while the pressure gives way; it also shuts while another supply holds the pressure higher.
+
     Its flow follows IEC 60534. A vapour or gas chokes at a pressure ratio of one half. A liquid chokes where it
     flashes, with a globe valve's recovery factor of 0.9. A wet inlet lies between the two, which is rough.
     """
@@ -83,6 +86,7 @@ class ReductionValve(Valve):
 
     opening = Variable("flow coefficient in use over that of the open valve", low=0, default=0.7, sizing=True)
     Kvs = Sized("flow coefficient of the open valve", "m³/h", low=0, stands_for="opening", shuts=True)
+    p_set = Parameter("set point of the pressure after it", "bar", positive=True)
 
     def equations(self) -> Equations:
         a = self.inlet
@@ -91,12 +95,23 @@ class ReductionValve(Valve):
         expansion = 1 - compressible * 2 * dp / (3 * a.p)
         yield from super().equations()
         yield "capacity", 3600 * a.m == self.opening * self.Kvs * expansion * signed_sqrt(1000 * dp / a.v)
+        if self.given("p_set") and not self.given("opening"):
+            shortfall = self.p_set - self.outlet.p
+            yield "holding, wide open or shut", maximum(minimum(shortfall, 1 - self.opening), LEAK - a.m) == 0
+        else:
+            yield "set point", self.outlet.p == self.p_set
+
+    def guesses(self) -> Guesses:
+        yield from super().guesses()
+        if self.given("p_set"):
+            yield self.outlet.p == self.p_set
 
     def checks(self) -> Checks:
         yield from super().checks()
         yield Check(
             self.opening <= 1,
-            "it would have to open to {percent:.4g} %. Lower the flow, or size it with a smaller opening.",
+            "it would have to open to {percent:.4g} %. Lower the flow, or size it with a smaller opening. "
+            "To let the pressure give way, give it as p_set.",
             percent=100 * self.opening,
         )
         x = dryness(self.inlet, 1)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from ...properties.inside import saturation_checks
 from ...solver.expressions.checks import Check, Checks
-from ...solver.expressions.expression import between, maximum, minimum
+from ...solver.expressions.expression import Value, between, maximum, minimum
 from ..parts.example import Example
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Parameter, Variable
-from ..parts.relations import junction
+from ..parts.relations import junction, pressure_falls
 from ..parts.roles import Role
 from ..parts.stream import dryness, guess_boiling, require_boiling
 from ..parts.unit import Equations, Guesses, Unit, roughly
@@ -123,10 +123,13 @@ class Attemperator(Unit):
     T_max = Parameter("set point", "°C")
     spray_fraction = Variable("spray over outlet flow")
 
+    def _drop(self) -> Value:
+        return 0
+
     def equations(self) -> Equations:
         a, spray, b = self.inlet, self.spray, self.outlet
         yield "mass", b.m == a.m + spray.m
-        yield "pressure", b.p == a.p
+        yield "pressure", b.p == a.p - self._drop()
         yield "control", b.h == minimum(a.h, b.fluid.h_pT(b.p, self.T_max))
         yield "energy", self.spray_fraction == (a.h - b.h) / (a.h - spray.h)
         yield "spray", spray.m == self.spray_fraction * b.m
@@ -154,4 +157,33 @@ class Attemperator(Unit):
         inlet={"fluid": "Water", "m": 10, "p": 60, "T": 510},
         spray={"p": 70, "T": 110},
         part_load={"inlet.m": 6, "inlet.T": 490},
+    )
+
+
+class BypassStation(Attemperator):
+    """Lets steam down to a lower pressure, and sprays water into it to keep it from exceeding `T_max`.
+
+    The spray needs only the pressure after it. As a turbine's bypass, make its inlet's flow the actuator of a control.
+
+    Limits: it has no size, so it passes any flow, and may idle at the design point. For a size, put a ReductionValve
+    before an Attemperator.
+    """
+
+    symbol = symbols.BYPASS_STATION
+
+    dp = Variable("pressure drop of the steam", "bar", low=0)
+
+    def _drop(self) -> Value:
+        return self.dp
+
+    def checks(self) -> Checks:
+        yield pressure_falls(self.inlet, self.outlet)
+        yield from super().checks()
+
+    example = Example(
+        T_max=180,
+        inlet={"fluid": "Water", "m": 10, "p": 60, "T": 480},
+        spray={"p": 12, "T": 105},
+        outlet={"p": 5},
+        part_load={"inlet.m": 4, "inlet.T": 450},
     )
