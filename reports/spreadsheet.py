@@ -107,8 +107,12 @@ def _of_solution(solution: Solution) -> dict[str, Rows]:
         for name, unit in layout.units.items()
     }
     every = [(_headed(name, layout.variables[layout.resolve(name)].unit), v) for name, v in values.items()]
+    controls = solution.controls
+    for column, names in (("unit", controls.index), ("actuator's unit", controls["actuator"])):
+        controls[column] = [layout.variables[name].unit for name in names]
     return {
-        "summary": _figures(summary),
+        "summary": _figures([("mode", solution.mode), *summary] if solution.mode else summary),
+        **({"controls": _rows(controls)} if len(controls) else {}),
         "streams": _rows(solution.streams, {name: variable.unit for name, variable in STATE.items()}),
         "units": _rows(pd.DataFrame(list(units.values()), pd.Index(units, name="unit"))),
         "values": _figures(dict(summary + every).items()),

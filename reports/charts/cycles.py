@@ -16,7 +16,8 @@ from ...flowsheet.accounts.views import SolutionView
 from ...properties import Fluid, Gas
 from ...properties.gases.fuels import Fuel, Solid
 from ...properties.inside import family_of, with_composition
-from ...solver.expressions.expression import Expr, exp, log
+from ...solver.expressions.expression import Expr, exp, log, maximum, minimum
+from ...solver.kernel.layout import IDLE
 from ...units import Unit
 from ...units.heat_transfer.counterflow import End, Side
 from ...units.parts.inside import (
@@ -86,6 +87,8 @@ def _circuits(view: SolutionView) -> list[Cycle]:
     for circuit in view.circuits:
         for family in dict.fromkeys(family_of(fluids[s]) for s in circuit if not isinstance(fluids[s], Fuel | Solid)):
             streams = [stream for stream in circuit if family_of(fluids[stream]) == family]
+            if not (streams := [stream for stream in streams if view.solution[f"{stream}.m"]]):
+                continue
             name = " and ".join(dict.fromkeys(fluids[stream].name for stream in streams))
             cycles.append(Cycle(name, fluids[streams[0]], streams, sum(machines.get(s, 0.0) for s in streams)))
     return cycles
@@ -98,6 +101,8 @@ def _is_machine(unit: Unit) -> bool:
 def _chosen(view: SolutionView, wanted: str | Fluid | None) -> Cycle:
     working, circuits, fluids = working_cycles(view), _circuits(view), view.layout.fluids
     names = list(dict.fromkeys(fluids[stream].name for cycle in circuits for stream in cycle.streams))
+    if not circuits:
+        raise SpecificationError("Nothing flows in this plant, so it has no states to draw. Draw another point.")
     if wanted is None:
         if working or len(circuits) == 1:
             return (working or circuits)[0]
@@ -111,7 +116,10 @@ def _chosen(view: SolutionView, wanted: str | Fluid | None) -> Cycle:
     for cycle in circuits:
         if name in cycle.streams:
             return cycle
-    raise UnknownNameError(f"The plant has no circuit of '{name}', and no such stream. {suggestion(name, names)}")
+    at_work = " with a flow" if view.point.is_idle else ""
+    raise UnknownNameError(
+        f"The plant has no circuit of '{name}', and no such stream{at_work}. {suggestion(name, names)}"
+    )
 
 
 def _bare(name: str) -> str:
@@ -130,9 +138,9 @@ def _chart(solution: Solution, wanted: str | Fluid | None, x: str, y: str) -> Fi
         for line in np.split(np.array([dome[x], dome[y]]), 2, axis=1):  # apart where a fluid's data end
             axes.plot(*line, color=_DOME, linewidth=1.2, label="Saturation")
         axes.fill(dome[x], dome[y], color=_DOME, alpha=0.12, linewidth=0)
-    legs = [(_kind(view, *leg), *leg[:2]) for leg in _legs(view) if view.stream(leg[0]) in states]
+    legs = [(_kind(view, *leg), leg) for leg in _legs(view) if view.stream(leg[0]) in states]
     for kind, style in _STYLES.items():
-        for path in (_path(view, a, b) for its_kind, a, b in legs if its_kind == kind):
+        for path in (_path(view, *leg) for its_kind, leg in legs if its_kind == kind):
             axes.plot(path[x], path[y], **{"linewidth": 1.6, **style}, label=kind)
     axes.plot(*zip(*states.values(), strict=True), "o", markersize=4, color=INK, markerfacecolor="white", zorder=4)
     axes.set(xlabel=_AXES[x], ylabel=_AXES[y], xmargin=0.1, ymargin=0.08)
@@ -166,7 +174,8 @@ def _in_order(view: SolutionView, streams: Sequence[str]) -> list[str]:
     """Along the main flow from the hottest state, and then along the branches."""
     following = defaultdict(list)
     for a, b, _ in _legs(view):
-        following[view.stream(a)].append(view.stream(b))
+        if view.solution[f"{view.stream(b)}.m"]:
+            following[view.stream(a)].append(view.stream(b))
     values, ordered = view.solution.values, {}
     waiting = sorted(streams, key=lambda name: (round(values[f"{name}.T"], 3), values[f"{name}.p"]))
     while waiting:
@@ -178,7 +187,7 @@ def _in_order(view: SolutionView, streams: Sequence[str]) -> list[str]:
 
 def _kind(view: SolutionView, a: Port, b: Port, branches: bool) -> str | None:
     rise, lift = (view.value(b, quantity) - view.value(a, quantity) for quantity in "hp")
-    if (abs(rise) < 1e-7 and abs(lift) < 1e-9) or min(view.value(a, "m"), view.value(b, "m")) < 1e-9:
+    if (abs(rise) < 1e-7 and abs(lift) < 1e-9) or min(view.value(a, "m"), view.value(b, "m")) < IDLE:
         return None
     if branches or abs(rise) < 1e-7:
         return "Throttling, mixing, separating"
@@ -187,8 +196,18 @@ def _kind(view: SolutionView, a: Port, b: Port, branches: bool) -> str | None:
     return "Heating" if rise > 0 else "Cooling"
 
 
-def _path(view: SolutionView, a: Port, b: Port) -> dict[str, np.ndarray]:
+def _throttled_and_mixed(view: SolutionView, a: Port, b: Port) -> dict[str, np.ndarray]:
+    def state(t: Expr) -> list[Expr]:
+        p, h = a.p * exp(minimum(2 * t, 1) * log(b.p / a.p)), a.h + maximum(2 * t - 1, 0) * (b.h - a.h)
+        return [p, h, a.fluid.T_ph(p, h), a.fluid.s_ph(p, h)]
+
+    return dict(zip(_AXES, view.along(state, np.linspace(0, 1, 161)), strict=True))
+
+
+def _path(view: SolutionView, a: Port, b: Port, branches: bool) -> dict[str, np.ndarray]:
     """In a machine, entropy is linear in log p. Elsewhere pressure is linear in enthalpy, as exchangers take it."""
+    if branches and not _is_machine(a.unit) and view.value(a, "p") > 1.5 * view.value(b, "p"):
+        return _throttled_and_mixed(view, a, b)
     if view.value(a, "h") > view.value(b, "h"):
         a, b = b, a
     side, machine = Side(a.fluid, End(a.p, a.h, a.T), End(b.p, b.h, b.T)), _is_machine(a.unit)

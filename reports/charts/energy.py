@@ -15,6 +15,7 @@ from ...properties import Gas
 from ...properties.gases.fuels import Fuel, Solid
 from ...properties.gases.species import water_vapour_enthalpy
 from ...units import Unit
+from ...units.parts.idle import NO_POWER
 from ...units.parts.inside import (
     heated_ports,
     plays,
@@ -60,23 +61,30 @@ def energy_flows(view: SolutionView) -> nx.DiGraph:
 
     graph = nx.DiGraph()
     graph.add_weighted_edges_from(((a, b, kW) for (a, b), kW in flows.items()), weight="kW")
-    _cancel_loops(graph, _NOTHING * max(flows.values(), default=0) + 1e-9)
+    _cancel_loops(graph, _NOTHING * max(flows.values(), default=0) + (NO_POWER if view.point.is_idle else 1e-9))
     _split_own_use(graph)
     return graph
+
+
+def _flowing(view: SolutionView, circuit: list[str]) -> list[str]:
+    """The streams that have a state; of an idle circuit, any one."""
+    return [stream for stream in circuit if view.solution[f"{stream}.m"]] or circuit[:1]
 
 
 def _circuit_nodes(view: SolutionView) -> dict[str, EnergyNode]:
     fluids, labels = view.layout.fluids, []
     for circuit in view.circuits:
         burns = any(isinstance(fluids[s], Fuel) for s in circuit) and any(isinstance(fluids[s], Gas) for s in circuit)
-        name = fluids[circuit[0]].name
+        name, flowing = fluids[circuit[0]].name, _flowing(view, circuit)
         labels.append(
-            "Combustion gas" if burns else "Water and steam" if name == "Water" and view.boils(circuit) else name
+            "Combustion gas" if burns else "Water and steam" if name == "Water" and view.boils(flowing) else name
         )
     counts = Counter(labels)
     nodes: dict[str, EnergyNode] = {}
     for label, circuit in zip(labels, view.circuits, strict=True):
-        hottest = max(circuit, key=lambda stream: (round(view.solution[f"{stream}.T"], 3), "." not in stream))
+        hottest = max(
+            _flowing(view, circuit), key=lambda stream: (round(view.solution[f"{stream}.T"], 3), "." not in stream)
+        )
         nodes |= dict.fromkeys(
             circuit, EnergyNode(f"{label}, circuit of {hottest}" if counts[label] > 1 else label, "circuit", hottest)
         )

@@ -11,6 +11,7 @@ from ...flowsheet import Solution
 from ...flowsheet.accounts.views import SolutionView
 from ...units import Unit
 from ...units.heat_transfer.surface import counterflow_of
+from ...units.parts.idle import NO_POWER
 from ..notation import rounded
 from ..style import AMBER, BLUE, INK, RED, legend, new_chart, plain, title
 from .callouts import label_points, shortened
@@ -20,14 +21,26 @@ if TYPE_CHECKING:
 
 
 def exchangers(view: SolutionView) -> list[str]:
-    """The units that have a counterflow profile: the library's, and any with the ports of a `HeatExchanger`."""
-    return [name for name, unit in view.units.items() if counterflow_of(unit)]
+    """The units at work that have a counterflow profile: the library's, and any with a `HeatExchanger`'s ports."""
+    duties = {name: sides[2] for name, unit in view.units.items() if (sides := counterflow_of(unit))}
+    if not view.point.is_idle:
+        return list(duties)
+    return [name for name, kW in zip(duties, view.numbers(list(duties.values())), strict=True) if kW >= NO_POWER]
+
+
+def _of_idle(name: str) -> Figure:
+    figure, axes = new_chart(size=(4.8, 3.6))
+    axes.set(xlabel="Heat transferred, kW", ylabel="Temperature, °C", xticks=[], yticks=[])
+    axes.text(0.5, 0.5, "Idle", color=INK, ha="center", va="center", transform=axes.transAxes)
+    title(axes, f"{shortened(name, 28)}: 0 kW")
+    return figure
 
 
 def qt_chart(solution: Solution, exchanger: str | Unit) -> Figure:
     """Both sides' temperatures from the cold end to the hot end, with the pinch."""
     view = SolutionView(solution)
-    name, known = exchanger.name if isinstance(exchanger, Unit) else str(exchanger), exchangers(view)
+    name = exchanger.name if isinstance(exchanger, Unit) else str(exchanger)
+    known = [other for other, unit in view.units.items() if counterflow_of(unit)]
     if not (sides := name in known and counterflow_of(view.units[name])):
         way_out = suggestion(name, known) or "Name a unit with a hot and a cold side."
         if name in view.units:
@@ -35,6 +48,8 @@ def qt_chart(solution: Solution, exchanger: str | Unit) -> Figure:
         raise UnknownNameError(f"There is no exchanger '{name}'. {way_out}")
     hot, cold, duty = sides
     (heat,) = view.numbers([duty])
+    if view.point.is_idle and heat < NO_POWER:
+        return _of_idle(name)
 
     def temperatures(positions: np.ndarray) -> np.ndarray:
         return view.along(lambda position: [hot.T(position), cold.T(position)], positions)

@@ -28,6 +28,7 @@ class Medium(NamedTuple):
 
 
 SHAFT = Medium("Shaft", "#4b5563", 4.0)
+NO_FLOW = Medium("No flow", "#b4bac2", 1.6)
 _UNKNOWN = Medium("Stream", "#4b5563")
 _STEAM, _WATER, _OTHER_WATER = "#d62828", "#1d5fd1", "#0fa3b1"
 _WORKING = [("#b5179e", "#2b9348"), ("#e5547c", "#5a4fcf"), ("#7b2cbf", "#006d77")]  # as vapour and as liquid

@@ -80,7 +80,10 @@ class _Grid:
         self._barred, self.used = np.zeros(node.size, bool), np.zeros(node.size, bool)
 
     def stand(self, pose: Pose, i: int, j: int) -> dict[str, int]:
-        """Bar the nodes under a symbol and before its nozzles. Return the node at which each port's line is free."""
+        """Bar the nodes under a symbol and before its nozzles. Return the node at which each port's line is free.
+
+        A port that lies outside the grid has none.
+        """
         xs, ys = self._xs - self._xs[i], self._ys - self._ys[j]
         left, top, right, bottom = pose.box
         under = np.ix_((left - _CLEAR <= xs) & (xs <= right + _CLEAR), (top - _CLEAR <= ys) & (ys <= bottom + _CLEAR))
@@ -88,7 +91,9 @@ class _Grid:
         doors = {}
         for port, n in pose.nozzles.items():
             a, b = i if n.dx else int(np.searchsorted(xs, n.x)), j if n.dy else int(np.searchsorted(ys, n.y))
-            while (xs[a] - n.x) * n.dx + (ys[b] - n.y) * n.dy < _STUB:
+            while 0 <= a + n.dx < len(xs) and 0 <= b + n.dy < len(ys):
+                if (xs[a] - n.x) * n.dx + (ys[b] - n.y) * n.dy >= _STUB:
+                    break
                 a, b = a + n.dx, b + n.dy
                 doors[port] = int(self._node[a, b, abs(n.dy)])
                 self._barred[doors[port]] = True
@@ -97,9 +102,13 @@ class _Grid:
     def shortest(self, start: int, end: int) -> np.ndarray | None:
         from scipy.sparse.csgraph import dijkstra
 
+        if not (0 <= start < self._node.size and 0 <= end < self._node.size):  # scipy does not check, and would abort
+            return None
         toll = np.where(self._barred | self.used, np.inf, _CROSSING * self.used.reshape(-1, 2)[:, ::-1].ravel())
         toll[[start, end]] = 0
         self._graph.data = self._lengths + toll[self._graph.indices]
+        if not (self._graph.data >= 0).all():  # tracks out of order; a negative length would exhaust the memory
+            return None
         direct = np.abs(_point(self._xs, self._ys, start) - _point(self._xs, self._ys, end)).sum()
         for limit in (1.2 * direct + 2 * _BEND, np.inf):  # most lines need only a search of their neighbourhood
             costs, previous = dijkstra(self._graph, indices=start, return_predecessors=True, limit=limit)
@@ -147,7 +156,8 @@ class Routes:
                 if len(set(before & 1)) == 1:  # straight
                     continue
                 grid.used[before] = False
-            path = grid.shortest(doors[line.source, line.source_port], doors[line.target, line.target_port])
+            ends = (line.source, line.source_port), (line.target, line.target_port)
+            path = grid.shortest(*(doors.get(end, -1) for end in ends))
             if path is None:
                 return False
             self._found[line], grid.used[path] = path, True

@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...flowsheet import Flowsheet, Solution, SpecificationError
+from ...flowsheet.accounts.views import SolutionView
 from ...units import Unit
 from ...units.parts.shapes import INK, Stroke, bounds
 from ...units.parts.symbol import is_minor
 from .compaction import compact
+from .idle import Idle, idle_parts
 from .labels import LEADER, Label, arrange
-from .media import SHAFT, Medium, media
+from .media import NO_FLOW, SHAFT, Medium, media
 from .pens import (
     CAPTION,
     CAPTION_ROW,
@@ -39,6 +41,7 @@ from .title_block import LEAST_WIDTH, title_block
 MOST_UNITS, MOST_LINES, MOST_PORTS = 150, 250, 32
 
 _MARGIN = 24
+_IDLE_TYPE = "#838b95"
 _CROSS = "p", "T", "h", "m"
 _MAIN = {"power": " kW", "heat": " kW", "fuel_power": " kW of fuel", "loss": " kW lost"}  # the first that a unit has
 
@@ -46,8 +49,13 @@ _MAIN = {"power": " kW", "heat": " kW", "fuel_power": " kW of fuel", "loss": " k
 def diagram(plant: Solution | Flowsheet) -> Svg:
     """The heat-balance diagram of a solution, laid out automatically. An unsolved plant is drawn without values.
 
-    The plant's `positions` pin units to a column and a row.
+    The plant's `positions` pin units to a column and a row. Branches with no flow are grey.
     """
+    return sheet_of(plant, greyed=True)
+
+
+def sheet_of(plant: Solution | Flowsheet, greyed: bool) -> Svg:
+    """Unless they are `greyed`, idle parts keep their colours and their crosses, for a slider to fill in."""
     if not isinstance(plant, Solution | Flowsheet):
         raise SpecificationError(f"diagram() takes a solution or a plant, not {plant!r}. For a case, use case(name).")
     solution, flowsheet = (plant, plant.plant) if isinstance(plant, Solution) else (None, plant)
@@ -68,8 +76,10 @@ def diagram(plant: Solution | Flowsheet) -> Svg:
     routes = Routes(place(graph, lines, pins), lines)
 
     values = {} if solution is None else solution.values | solution.summary
+    idle = idle_parts(solution) if solution is not None and greyed else Idle()
     notes = [_unit_note(flowsheet[unit], values) for unit in graph]
-    notes += [note for line in lines if not line.is_shaft and (note := _stream_note(line, values))]
+    streams = [line for line in lines if not line.is_shaft]
+    notes += [note for line in streams if (note := _stream_note(line, {} if line.name in idle.lines else values))]
     labels = [note.label for note in notes]
     for spread in (1, 1.3, 1.7, 2.4, 4, 8, 16):
         drawing = routes.drawing(150 * spread, 110 * spread)
@@ -79,10 +89,22 @@ def diagram(plant: Solution | Flowsheet) -> Svg:
         raise SpecificationError("There is no room for the diagram's labels. Change plant.positions, or draw a part.")
     compact(drawing, labels, pins)
 
-    of_stream = media(flowsheet, values)
+    of_stream = media(flowsheet, {} if solution is None else _states(solution))
     of_line = {line: SHAFT if line.is_shaft else of_stream[line.name] for line in lines}
-    title = flowsheet.name + (", off-design" if solution is not None and solution.design is not solution else "")
-    return _sheet(flowsheet, title, values, drawing, notes, of_line)
+    of_line |= {line: NO_FLOW for line in lines if line.name in idle.lines}
+    title = flowsheet.name
+    if solution is not None and solution.design is not solution:
+        title += f", {solution.mode or 'off-design'}"
+    return _sheet(flowsheet, title, values, drawing, notes, of_line, idle)
+
+
+def _states(solution: Solution) -> Values:
+    """They tell each stream's phase. An idle stream has none to show, so it keeps that of the design point."""
+    view = SolutionView(solution)
+    states = {name: value for name, value in view.design.values.items() if math.isfinite(value)}
+    flowing = {name for name in view.layout.streams if solution[f"{name}.m"]}
+    states = {name: value for name, value in states.items() if name.rpartition(".")[0] not in flowing}
+    return states | {name: value for name, value in solution.values.items() if name.rpartition(".")[0] in flowing}
 
 
 # What is written.
@@ -127,7 +149,7 @@ def _stream_note(line: Line, values: Values) -> _Note | None:
     return _Note(Label(line, _even(width), height + 2 * ROW), names, quantities)
 
 
-def _unit_label(note: _Note, drawing: Drawing, values: Values) -> str:
+def _unit_label(note: _Note, drawing: Drawing, values: Values, is_idle: bool) -> str:
     label, unit = note.label, str(note.label.owner)
     left, top, right, _ = label.box
     off = (left + right) / 2 - (drawing.box(unit)[0] + drawing.box(unit)[2]) / 2
@@ -137,7 +159,7 @@ def _unit_label(note: _Note, drawing: Drawing, values: Values) -> str:
     if values and note.quantities:
         quantity, y = note.quantities[0], top + ROW * (len(parts) + 0.5)
         parts.append(number(x, y, quantity, values, _MAIN[quantity.rpartition(".")[2]], anchor))
-    return element("g", "".join(parts), class_="label", data_unit=unit)
+    return element("g", "".join(parts), class_="label", data_unit=unit, fill=_IDLE_TYPE if is_idle else None)
 
 
 def _stream_label(note: _Note, line: Line, drawing: Drawing, values: Values, colour: str) -> str:
@@ -149,14 +171,18 @@ def _stream_label(note: _Note, line: Line, drawing: Drawing, values: Values, col
     else:
         foot, head = (a[0], y), (a[0] + math.copysign(LEADER, x - a[0]), y)
     parts, caption = [rule(foot, head, colour=colour, kind="leader", width=1.4)], CAPTION_ROW * len(note.names)
-    if values:
+    if note.quantities:
         parts.append(cross(left, top, right - left, caption, colour))
         for i, quantity in enumerate(note.quantities):
             at = (x, right)[i % 2] - 3, top + caption + ROW * (i // 2 + 0.5)
             parts.append(number(*at, quantity, values, "", "end"))
     for i, name in enumerate(note.names):
         parts.append(text(x, top + CAPTION_ROW * (i + 0.5), name, CAPTION, "middle"))
-    return element("g", element("title", escaped(line.name)) + "".join(parts), class_="label", data_stream=line.name)
+    content, fill = (
+        element("title", escaped(line.name)) + "".join(parts),
+        _IDLE_TYPE if colour == NO_FLOW.colour else None,
+    )
+    return element("g", content, class_="label", data_stream=line.name, fill=fill)
 
 
 # What is drawn.
@@ -182,12 +208,21 @@ def _line(line: Line, path: list[list[float]], medium: Medium) -> str:
     return element("g", "".join(parts), class_="stream", data_stream=line.name)
 
 
-def _stroke(stroke: Stroke, x: float, y: float, at_port: Mapping[str, Medium]) -> str:
+def _stroke(stroke: Stroke, x: float, y: float, at_port: Mapping[str, Medium], ink: str) -> str:
     points = [(x + dx, y + dy) for dx, dy in stroke.points]
     if stroke.kind == "text":
-        return text(*points[0], stroke.text, stroke.radius, "middle", font_weight="bold", stroke="none")
+        return text(
+            *points[0],
+            stroke.text,
+            stroke.radius,
+            "middle",
+            font_weight="bold",
+            stroke="none",
+            fill=None if ink == INK else ink,
+        )
     fill = tint(at_port[stroke.fill].colour) if stroke.fill in at_port else stroke.fill
     line = at_port[stroke.line].colour if stroke.line in at_port else stroke.line
+    fill, line = (ink if colour == INK else colour for colour in (fill, line))
     style = {
         "fill": fill if fill[0] == "#" or fill == "none" else "#fff",  # an open port has no medium
         "stroke": line if line.startswith("#") else None,
@@ -198,7 +233,7 @@ def _stroke(stroke: Stroke, x: float, y: float, at_port: Mapping[str, Medium]) -
     return element(stroke.kind, points=coordinates(points), **style)
 
 
-def _symbol(unit: Unit, drawing: Drawing, at_port: Mapping[str, Medium]) -> str:
+def _symbol(unit: Unit, drawing: Drawing, at_port: Mapping[str, Medium], is_idle: bool) -> str:
     """Each nozzle reaches in under the symbol's body, whatever its outline."""
     (x, y), pose = drawing.centres[unit.name], drawing.poses[unit.name]
     parts = [element("title", escaped(f"{unit.name} ({type(unit).__name__})"))]
@@ -206,15 +241,22 @@ def _symbol(unit: Unit, drawing: Drawing, at_port: Mapping[str, Medium]) -> str:
         depth = min(20, (pose.box[2] - pose.box[0] if n.dx else pose.box[3] - pose.box[1]) / 2)
         ends = (x + n.x, y + n.y), (x + n.x - depth * n.dx, y + n.y - depth * n.dy)
         parts.append(element("g", pipe(ends, at_port[port]), data_port=port))
-    parts += [_stroke(stroke, x, y, at_port) for stroke in pose.strokes]
-    return element("g", "".join(parts), class_="unit", data_unit=unit.name, stroke=INK, stroke_width=1.4)
+    ink = NO_FLOW.colour if is_idle else INK
+    parts += [_stroke(stroke, x, y, at_port, ink) for stroke in pose.strokes]
+    return element("g", "".join(parts), class_="unit", data_unit=unit.name, stroke=ink, stroke_width=1.4)
 
 
 # The sheet.
 
 
 def _sheet(
-    plant: Flowsheet, title: str, values: Values, drawing: Drawing, notes: list[_Note], of_line: Mapping[Line, Medium]
+    plant: Flowsheet,
+    title: str,
+    values: Values,
+    drawing: Drawing,
+    notes: list[_Note],
+    of_line: Mapping[Line, Medium],
+    idle: Idle,
 ) -> Svg:
     boxes = [*map(drawing.box, drawing.centres), *(note.label.box for note in notes)]
     corners = [corner for box in boxes for corner in (box[:2], box[2:])]
@@ -223,15 +265,15 @@ def _sheet(
     for line, medium in of_line.items():
         at_port[line.source][line.source_port] = at_port[line.target][line.target_port] = medium
     parts = [_line(line, drawing.paths[line], medium) for line, medium in of_line.items()]
-    parts += [_symbol(plant[unit], drawing, at_port[unit]) for unit in drawing.centres]
+    parts += [_symbol(plant[unit], drawing, at_port[unit], unit in idle.units) for unit in drawing.centres]
     for note in notes:
         if isinstance(owner := note.label.owner, Line):
             parts.append(_stream_label(note, owner, drawing, values, of_line[owner].colour))
         else:
-            parts.append(_unit_label(note, drawing, values))
+            parts.append(_unit_label(note, drawing, values, owner in idle.units))
 
     inner, edge = max(right - left, LEAST_WIDTH), bottom - top + 2 * _MARGIN
-    legend = sorted(set(of_line.values()), key=lambda medium: (medium == SHAFT, medium.name))
+    legend = sorted(set(of_line.values()), key=lambda medium: (medium == NO_FLOW, medium == SHAFT, medium.name))
     block, depth = title_block(title, values, legend, inner)
     width, height = inner + 2 * _MARGIN, edge + depth + 28
     shift = f"translate({_MARGIN - left + (inner - right + left) // 2:g} {_MARGIN - top:g})"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
 from ...flowsheet import Solution
+from ...flowsheet.accounts.views import SolutionView
 from ...units.parts.stream import STATE
 from ..notation import Heading, fixed, heading, notable, rounded, written
 
@@ -101,6 +103,21 @@ def stream_table(solution: Solution) -> str:
     ]
     headings = [*map(Heading, names), *(Heading(q, STATE[q].unit) for q in _STREAM_DECIMALS)]
     return grid(headings, rows, [True] * len(names) + [False] * len(_STREAM_DECIMALS))
+
+
+def control_table(solution: Solution) -> str:
+    """Nothing, for a plant that has no controls."""
+    variables = SolutionView(solution).layout.variables
+
+    def amount(value: float, name: str) -> str:
+        return f"{rounded(value)} {variables[name].unit}".strip() if math.isfinite(value) else "–"
+
+    rows = [
+        [name, state, amount(value, name), amount(limit, name), actuator, amount(position, actuator)]
+        for name, state, value, limit, actuator, position in solution.controls.itertuples()
+    ]
+    headings = [Heading(label) for label in ("Control", "State", "Value", "Limit", "Actuator", "Position")]
+    return grid(headings, rows, [True, True, False, False, True, False]) if rows else ""
 
 
 def _significant(value: float) -> str:

@@ -9,13 +9,14 @@ import logging
 import re
 import warnings
 from collections.abc import Callable
+from functools import partial
 from html import escape
 from importlib import metadata, resources
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import StodolaError
 from ...flowsheet import Solution
-from ..heat_balance.sheet import diagram
+from ..heat_balance.sheet import diagram, sheet_of
 from ..style import default_settings
 from .large_sheets import sheet_figure
 from .markup import inline_svg, messages, tag
@@ -63,8 +64,9 @@ class Page:
 
         return self.attempt(what, make)
 
-    def diagram(self, solution: Solution) -> str:
-        return self.attempt("Heat-balance diagram", lambda: sheet_figure(diagram(solution)))
+    def diagram(self, solution: Solution, for_slider: bool = False) -> str:
+        draw = partial(sheet_of, greyed=False) if for_slider else diagram
+        return self.attempt("Heat-balance diagram", lambda: sheet_figure(draw(solution)))
 
     def html(self) -> str:
         policy, control, scripts = "default-src 'none'; style-src 'unsafe-inline'; img-src data:", "", ""

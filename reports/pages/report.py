@@ -21,7 +21,7 @@ from ..charts.sankey import sankey_chart
 from ..charts.years import busiest_week, dispatch_chart, duration_chart
 from ..files import Target
 from ..notation import capitalised, rounded
-from .markup import frame, key_figures, messages, stream_table, tag, unit_table
+from .markup import control_table, frame, key_figures, messages, stream_table, tag, unit_table
 from .page import Page
 from .stops import Stops
 
@@ -64,7 +64,8 @@ def _state(view: SolutionView) -> str:
     changes = [
         f"{name} = {rounded(value)} {variables[name].unit}".strip() for name, value in view.departure.changes.items()
     ]
-    return "Design point" if view.is_design else ", ".join(["Off-design", *changes])
+    mode = [f"mode {view.departure.mode}"] if view.departure.mode else []
+    return "Design point" if view.is_design else ", ".join(["Off-design", *mode, *changes])
 
 
 def _of_point(solution: Solution, title: str | None) -> Page:
@@ -74,6 +75,7 @@ def _of_point(solution: Solution, title: str | None) -> Page:
     page.add("Optimum", frame(findings_table(solution)) if isinstance(solution, Optimum) else "")
     page.add("Warnings", messages(solution.warnings, "warnings"))
     page.add("Heat balance", page.diagram(solution))
+    page.add("Controls", control_table(solution))
     _add_charts(page, solution)
     page.add("Streams", stream_table(solution))
     page.add("Units", unit_table(solution))
@@ -84,12 +86,15 @@ def _of_curve(design: Solution, table: pd.DataFrame, title: str | None) -> Page:
     stops, view = Stops(design, table), SolutionView(design)
     at_design = design.design is design
     start = "" if at_design else f" The starting point: {_state(view)}."
+    if (mode := table.attrs.get("mode")) and mode != design.mode:
+        start = f" Mode: {mode}.{start}"
     page = Page(title or view.layout.name, f"{stops.meaning}{start}")
     blank = key_figures(dict.fromkeys(design.summary, math.nan))
     page.add("Key figures", stops.each(lambda point: key_figures(point.summary), lambda _: blank))
-    page.add("Heat balance", stops.caption(), drawn := page.diagram(design))
+    page.add("Heat balance", stops.caption(), drawn := page.diagram(design, for_slider=True))
     page.slider = stops.slider(drawn)
     page.add("Warnings", messages(stops.warnings(), "warnings"))
+    page.add("Controls", stops.each(control_table) if view.layout.limits else "")
     curves = stops.curves()
     charts = [page.chart("Curves", partial(curve_chart, rows), caption) for caption, rows in curves[:_MOST_CURVES]]
     cut = (

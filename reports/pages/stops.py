@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core.errors import SpecificationError, StodolaError
 from ...flowsheet import Solution
+from ..heat_balance.idle import idle_parts
 from ..heat_balance.pens import formatted
 from ..notation import heading, rounded
 from .markup import tag
@@ -108,10 +109,10 @@ class Stops:
     def slider(self, diagram: str) -> tuple[str, Any]:
         """The control, and the text at each stop of every number in the markup of a diagram."""
         names = list(dict.fromkeys(map(html.unescape, re.findall(r'<[^<>]* data-quantity="([^"]*)"', diagram))))
-        points = [
+        points: list[dict[str, Any]] = [
             {"label": f"{label}, no solution", "texts": None}
             if isinstance(point, str)
-            else {"label": label, "texts": [formatted(name, point[name]) for name in names]}
+            else {"label": label, "texts": [formatted(name, point[name]) for name in names], **_idle(point)}
             for label, point in zip(self._labels, self._points, strict=True)
         ]
         control = (
@@ -121,6 +122,10 @@ class Stops:
             f"{self.each(lambda _: '', html.escape)}</div>"
         )
         return control, {"quantities": names, "points": points}
+
+
+def _idle(point: Solution) -> dict[str, list[str]]:
+    return {kind: sorted(names) for kind, names in idle_parts(point)._asdict().items() if names}
 
 
 def _solved(

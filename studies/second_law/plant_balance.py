@@ -17,12 +17,15 @@ from ...flowsheet.building.names import names_of
 from ...properties import Fluid, Gas
 from ...properties.gases.fuels import Fuel
 from ...properties.inside import with_composition
+from ...solver.kernel.layout import IDLE
+from ...units.parts.idle import NO_POWER
 from ..arguments import checked
 from ..result import StudyResult
-from .environment import Environment, chemistry_of, chemistry_of_water
+from .environment import Environment, Exergy, chemistry_of, chemistry_of_water
 from .unit_balances import CLOSES, Flow, Passage, UnitBalance, passages_of, unit_balance
 
 Entry = tuple[str, str, float]  # a kind ("supplied", "product", "loss" or "destruction"), an item, and kW
+_NONE = Exergy(0.0, 0.0, 0.0)  # of an idle stream
 
 
 def exergy(
@@ -50,7 +53,7 @@ def exergy(
         checked(relative_humidity, "relative_humidity", positive=True, high=1),
     )
     view = SolutionView(solution)
-    layout, flows, booked = view.layout, _flows(solution, environment), view.books
+    layout, flows, booked = view.layout, _flows(solution, environment), _books(view)
     passages, ends = {}, {}
     for name in layout.units:
         by_side = layout.sides(name)
@@ -100,6 +103,19 @@ def exergy(
     return StudyResult(title, summary, tables, [*solution.warnings, *_warnings(balances, environment.kelvin)])
 
 
+def _books(view: SolutionView) -> Mapping[str, Mapping[str, float]]:
+    """Without what an idle branch's trace of flow leaves in them."""
+    if not view.point.is_idle:
+        return view.books
+    return {
+        name: {
+            account: kW if abs(kW) >= (1e-7 if account == "unmixing" else NO_POWER) else 0.0
+            for account, kW in books.items()
+        }
+        for name, books in view.books.items()
+    }
+
+
 def _require_known(names: Iterable[str], valid: list[str], what: str, option: str) -> None:
     for name in names:
         if name not in valid:
@@ -124,7 +140,7 @@ def _water_that_meets_gas(solution: Solution) -> set[str]:
         for fluid, (inlets, outlets) in zip(fluids, sides, strict=True):
             if fluid.name == "Water" and any(isinstance(other, Gas | Fuel) for other in fluids):
                 before, after = (sum(solution[f"{stream}.m"] for stream in end) for end in (inlets, outlets))
-                open_at += [] if math.isclose(before, after, rel_tol=1e-9) else inlets + outlets
+                open_at += [] if math.isclose(before, after, rel_tol=1e-9, abs_tol=IDLE) else inlets + outlets
     circuits = {layout.circuits[stream] for stream in open_at}
     return {stream for stream, circuit in layout.circuits.items() if circuit in circuits}
 
@@ -141,6 +157,9 @@ def _flows(solution: Solution, environment: Environment) -> dict[str, Flow]:
             shares = {key: max(values[f"{holder}.{key}"], 0.0) for key in declared.composition}
             fluids[holder] = with_composition(declared, shares)
         fluid = fluids[holder]
+        if not solution[f"{name}.m"]:
+            flows[name] = Flow(name, fluid, 0.0, values[f"{name}.p"], 0.0, environment.T, 0.0, 0.0, _NONE)
+            continue
         chemistry = chemistry_of_water(fluid) if name in reacting else chemistry_of(fluid)
         m, p, h, T, s = (values[f"{name}.{quantity}"] for quantity in "mphTs")
         specific = environment.exergy(fluid, chemistry, p, h, s)
@@ -159,8 +178,9 @@ def _boundary(
     """What enters and leaves the plant: as electricity, as heat, and with streams."""
     power = solution.summary.get("power_net", 0.0)
     yield "product" if power > 0 else "supplied", "electricity", abs(power)
+    makes_power = max(power, SolutionView(solution).design.summary.get("power_net", 0.0)) > 0  # even while tripped
     no_other_product = (
-        power <= 0 and "heat" not in solution.summary and not any(b.separation for b in balances.values())
+        not makes_power and "heat" not in solution.summary and not any(b.separation for b in balances.values())
     )
     for name, balance in balances.items():
         wanted = name in products or "heat" in booked[name] or ("heat_input" in booked[name] and no_other_product)
@@ -214,7 +234,7 @@ def _unit_row(kind: str, balance: UnitBalance, supplied: float) -> dict[str, Any
 
 def _stream_row(flow: Flow) -> dict[str, Any]:
     parts = ("thermal", "mechanical", "physical", "chemical")
-    specific = {f"{part}_kJ_per_kg": getattr(flow.specific, part) for part in parts}
+    specific = {f"{part}_kJ_per_kg": getattr(flow.specific, part) if flow.m else math.nan for part in parts}
     return {"fluid": flow.fluid.name, **specific, "exergy_kW": flow.exergy}
 
 
@@ -223,12 +243,12 @@ def _warnings(balances: Mapping[str, UnitBalance], ambient: float) -> Iterator[s
         if balance.undeclared > 0:
             yield (
                 f"{name}: its streams take up {balance.undeclared:.5g} kW that it does not book. This counts as heat "
-                "from outside; if it is work, give the unit a Shaft."
+                "from outside; if it is work, give the unit a Shaft, or book it in accounts()."
             )
         elif balance.undeclared < 0:
             yield (
                 f"{name}: its streams give up {-balance.undeclared:.5g} kW that it does not book. This counts as heat "
-                "lost to the surroundings; if it is work, give the unit a Shaft."
+                "lost to the surroundings; if it is work, give the unit a Shaft, or book it in accounts()."
             )
         gap = balance.destruction - ambient * balance.entropy_generated
         if not abs(gap) <= 2 * CLOSES * balance.size:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from ...core.measures import KELVIN
 from ...properties import Fluid
 from ...properties.gases.fuels import Fuel
+from ...solver.kernel.layout import IDLE
 from ...units import Unit
 from ...units.parts.inside import (
     plays,
@@ -59,7 +60,7 @@ class Passage:
 
     @property
     def keeps_its_mass(self) -> bool:
-        return math.isclose(sum(f.m for f in self.inlets), sum(f.m for f in self.outlets), rel_tol=1e-9, abs_tol=1e-12)
+        return math.isclose(sum(f.m for f in self.inlets), sum(f.m for f in self.outlets), rel_tol=1e-9, abs_tol=IDLE)
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,12 @@ def unit_balance(
     booked = defaultdict(float, booked)
     flows = [flow for passage in passages for flow in (*passage.inlets, *passage.outlets)]
     work = booked["work_in"] - booked["work_out"]
-    size = max(booked["work_in"], *(abs(f.m) * (abs(f.energy) + abs(f.specific.total)) for f in flows), 1e-9)
+    size = max(
+        booked["work_in"],
+        booked["heat_input"],
+        *(abs(f.m) * (abs(f.energy) + abs(f.specific.total)) for f in flows),
+        1e-9,
+    )
     heat, lost = _heat_from_outside(unit, passages, booked, work, CLOSES * size)
     undeclared = sum(passage.gain("energy") for passage in passages) - work - heat + lost
     if abs(undeclared) <= CLOSES * size:
