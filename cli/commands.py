@@ -125,6 +125,7 @@ def year(arguments: Namespace) -> int:
         free=arguments.free or None,
         vary=reading.bounds(arguments.vary, "--vary"),
         subject_to=reading.bounds(arguments.subject_to, "--subject-to"),
+        modes=reading.modes(arguments.mode),
         outputs=arguments.output,
         **options,
     )

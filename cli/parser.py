@@ -179,6 +179,7 @@ def _solving(command: Callable[[str, str, str], ArgumentParser]) -> None:
     year.add_argument("--input", dest="inputs", nargs="+", action=_Files, metavar="NAME=VALUE", help=follows)
     _repeated(year, "--vary", "NAME=LOW:HIGH", "an input that the plant chooses in each hour")
     _repeated(year, "--subject-to", "NAME=LOW:HIGH", "a limit on a result in each hour")
+    _repeated(year, "--mode", "M", "a mode that the plant may choose; or M=START/END, its only one in that period")
     _repeated(year, "--output", "NAME", "a result to add to the hourly table")
     _options(year, YEAR_OPTIONS)
     _repeated(year, "--free", "NAME", "an input that follows the load, in place of those of the load curve")

@@ -136,6 +136,17 @@ def series(arguments: Namespace) -> dict[str, Any]:
     return found
 
 
+def modes(typed: Iterable[str]) -> dict[str, Any] | None:
+    """Each is a name, or NAME=START/END. A name that stands twice has both periods."""
+    found: dict[str, Any] = {}
+    for text in typed:
+        if dated := re.fullmatch(r"(.+)=([^=/]+)/([^=/]+)", text):
+            found[dated[1]] = [*(found.get(dated[1]) or ()), (dated[2], dated[3])]
+        else:
+            found[text] = None
+    return found or None
+
+
 def _is_value(typed: list[str]) -> bool:
     """One number, the word "weather" or "none", or points over the weather; and no file."""
     number = rf"(?>{NUMBER}) ?(?:[a-zA-Z°%][\w/]*)?"

@@ -11,6 +11,7 @@ import numpy as np
 from ...core.errors import SpecificationError
 from ...core.measures import to_plant_units
 from ...units.parts.quantities import Variable, checked_number
+from .names import names_of
 
 WEATHER = "weather"
 
@@ -23,12 +24,14 @@ _NUMBERS = {"start_cost": Variable("", "", low=0), "minimum_up_time": _HOURS, "m
 class Operating:
     """What `year` takes from the plant, as `plant.operating`. Each field is the default of its keyword there.
 
-    Each of the `inputs` is "weather", points of (outdoors, value), or one number.
+    Each of the `inputs` is "weather", points of (outdoors, value), or one number. `modes` are names, or map each
+    name to the periods in which it is the only one, or to None.
     """
 
     inputs: Mapping[str, Any] = field(default_factory=dict)
     vary: Mapping[str, Any] = field(default_factory=dict)
     subject_to: Mapping[str, Any] = field(default_factory=dict)
+    modes: Any = ()
     start_cost: float = 0.0
     minimum_up_time: float = 0.0
     minimum_down_time: float = 0.0
@@ -38,6 +41,8 @@ class Operating:
             if not isinstance(given := getattr(self, name), Mapping):
                 raise SpecificationError(f"{name} is {given!r}. Give a mapping, such as {example}.")
             object.__setattr__(self, name, dict(given))
+        modes = dict(self.modes) if isinstance(self.modes, Mapping) else dict.fromkeys(names_of(self.modes))
+        object.__setattr__(self, "modes", modes)
         for name, variable in _NUMBERS.items():
             object.__setattr__(self, name, checked_number(variable, getattr(self, name), name))
 

@@ -26,6 +26,7 @@ from ..building.load_curve import LoadCurve
 from ..building.names import SUMMARY
 from ..plant import Flowsheet
 from .stored_fluids import FluidReader
+from .stored_operating import read_operating
 from .stored_operation import read_operation
 from .stored_variants import SECTIONS, find_variant, variants_of, with_variant
 from .toml_reading import Entry, read_toml
@@ -142,6 +143,8 @@ class _Builder:
         read_operation(self.plant, self.tables, lambda entry: self._spec(entry, None), self.fluids)
         if "load_curve" in self.tables.value:
             self._load_curve(self.tables.value["load_curve"])
+        if "operating" in self.tables.value:
+            read_operating(self.plant, self.tables.value["operating"])
         if self._is_closed():  # a group may speak of the plant that it will be a part of
             for mention in self._mentioned:
                 self._require_quantity(*mention)

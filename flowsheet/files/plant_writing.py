@@ -26,6 +26,7 @@ from ..building.names import SUMMARY
 from ..plant import Flowsheet
 from .plant_reading import FREE, HELD, OWN, PLANT, library_types, read_plant
 from .stored_fluids import FluidWriter
+from .stored_operating import operating_table
 from .stored_operation import operation_tables
 from .stored_variants import SECTIONS, differences, version_for
 from .toml_reading import TomlText, parse_toml
@@ -128,6 +129,7 @@ class _Describer:
             "shafts": dict(_shaft(plant, c) for c in connections if c.is_shaft),
             "positions": {str(name): _position(name, place) for name, place in plant.positions.items()},
             **operation_tables(plant, partial(_spec, explained=False), self.fluids),
+            "operating": operating_table(plant),
         }
         return {section: table for section, table in tables.items() if table}
 

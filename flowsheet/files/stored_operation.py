@@ -22,7 +22,7 @@ def read_operation(plant: Flowsheet, tables: Entry, value_of: Callable[[Entry], 
     """`value_of` reads a number, a curve or a word as a script would give it."""
 
     def controls(table: Mapping[str, Entry], mode: str | None) -> None:
-        for name, entry in _named(table, set(_OF_A_CONTROL)):
+        for name, entry in named_entries(table, set(_OF_A_CONTROL)):
             quantity, _, bound = name.rpartition(".")
             if bound not in BOUNDS or not entry.is_table:
                 raise entry.error(
@@ -41,14 +41,14 @@ def read_operation(plant: Flowsheet, tables: Entry, value_of: Callable[[Entry], 
     for name, table in tables.part("ratings").items():
         rating = {
             key: fluids.named(entry) if key.endswith(".fluid") else value_of(entry)
-            for key, entry in _named(table.table(), _OF_A_VALUE)
+            for key, entry in named_entries(table.table(), _OF_A_VALUE)
         }
         with table.blamed():
             plant.rate(name, rating)
     for name, table in tables.part("modes").items():
         given = table.table(_OF_A_MODE)
         changes = {}
-        for key, entry in _named(table.part("set"), _OF_A_VALUE):
+        for key, entry in named_entries(table.part("set"), _OF_A_VALUE):
             changes[key] = value_of(entry)
             with entry.blamed():
                 plant._quantity(key)
@@ -58,11 +58,11 @@ def read_operation(plant: Flowsheet, tables: Entry, value_of: Callable[[Entry], 
         controls(table.part("controls"), name)
 
 
-def _named(table: Mapping[str, Entry], own_keys: set[str], before: str = "") -> Iterator[tuple[str, Entry]]:
+def named_entries(table: Mapping[str, Entry], own_keys: set[str], before: str = "") -> Iterator[tuple[str, Entry]]:
     """Each entry by its whole name, whether that stands in quotes or TOML has parted it at its dots."""
     for key, entry in table.items():
         if entry.is_table and entry.value and own_keys.isdisjoint(entry.value):
-            yield from _named(entry.value, own_keys, f"{before}{key}.")
+            yield from named_entries(entry.value, own_keys, f"{before}{key}.")
         else:
             yield before + key, entry
 
@@ -71,7 +71,7 @@ def _actuators(by: Entry) -> Any:
     if not by.is_table:
         return by.texts()
     spans = {}
-    for name, entry in _named(by.table(), set()):
+    for name, entry in named_entries(by.table(), set()):
         if not isinstance(entry.value, list) or len(entry.value) != 2:
             raise entry.expected(f'[rest, end], with "{_NO_END}" for no end')
         rest, end = entry.value

@@ -12,7 +12,7 @@ from .toml_reading import Entry, Keys
 REMOVE = "remove"
 
 _OF_VERSION_1 = {"plant": 1, "load_curve": 1, "fluids": 2, "units": 2, "streams": 2, "shafts": 1, "positions": 1}
-SECTIONS = {**_OF_VERSION_1, "controls": 2, "requirements": 1, "ratings": 2, "modes": 2}
+SECTIONS = {**_OF_VERSION_1, "controls": 2, "requirements": 1, "ratings": 2, "modes": 2, "operating": 1}
 """The tables of a plant, each with the number of its levels that a variant changes key by key."""
 
 _OWN_KEYS = ("description", "name", "base")

@@ -32,8 +32,6 @@ def availability_of(conditions: Conditions, share: float | None, outages: Sequen
 
     It lies where the demand is lowest, or the price if there is no demand.
     """
-    import pandas as pd
-
     time = conditions.time
     available = np.ones(len(time), dtype=bool)
     worth = conditions.total_demand if conditions.total_demand.any() else conditions.price
@@ -41,18 +39,26 @@ def availability_of(conditions: Conditions, share: float | None, outages: Sequen
         total = np.concatenate([[0], np.cumsum(worth[hours])])
         start = hours.start + int((total[length:] - total[:-length]).argmin())
         available[start : start + length] = False
-    for outage in [outages] if isinstance(outages, str | Real) else () if outages is None else outages:
+    return available & ~within(time, () if outages is None else outages, "outages", "outage")
+
+
+def within(time: pd.DatetimeIndex, periods: Any, keyword: str, one: str) -> np.ndarray:
+    """The hours of some periods, each a (start, end)."""
+    import pandas as pd
+
+    found = np.zeros(len(time), dtype=bool)
+    for period in [periods] if isinstance(periods, str | Real) else periods:
         try:
-            first, end = (pd.Timestamp(str(moment)) for moment in outage)  # type: ignore[union-attr,unused-ignore]
-            within = (time >= first) & (time < end)
+            first, end = (pd.Timestamp(str(moment)) for moment in period)  # type: ignore[union-attr,unused-ignore]
+            hours = (time >= first) & (time < end)
         except (TypeError, ValueError):
             raise SpecificationError(
-                f"outages holds {outage!r}. Give a list of (start, end), such as [('2019-07-01', '2019-07-15')]."
+                f"{keyword} holds {period!r}. Give a list of (start, end), such as [('2019-07-01', '2019-07-15')]."
             ) from None
-        if not within.any():
+        if not hours.any():
             raise SpecificationError(
-                f"The outage from {first} to {end} covers none of the hours from {time[0]} to {time[-1]}. "
+                f"The {one} from {first} to {end} covers none of the hours from {time[0]} to {time[-1]}. "
                 "Check its year, and that it starts before it ends."
             )
-        available &= ~within
-    return available
+        found |= hours
+    return found

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...core.errors import SpecificationError
@@ -13,11 +14,13 @@ from ...flowsheet import Solution
 from ...flowsheet.accounts.views import SolutionView
 from ...flowsheet.compiling.specifications import sizes
 from ...flowsheet.solving.departure import checked_range
+from ...flowsheet.solving.modes import in_mode
 from ..heat_following import consumers_of, freed_by_demand, freed_by_heat, is_input, minimum_load_of, takes_steam
 
 Range = tuple[float, float]
 
 _ANY_HEAT = (0.0, math.inf)
+_PLAIN_LIMIT = re.compile(r"[^<>=]*?([<>])=?\s*(-?\s*[\d.]+(?:[eE][-+]?\d+)?)\s*")
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Leeway:
     """The dispatch sets the quantity `heat`, if there is one, within `span`. `choices` more are then left to set.
 
     An input in `free` follows, unless it is itself set. `varied` are the ranges of inputs, and `limits` of results.
+    Unless it `follows` the dispatch, the heat is whatever the choices give.
     """
 
     heat: str | None
@@ -33,11 +37,12 @@ class Leeway:
     choices: int = 0
     varied: Mapping[str, Range] = field(default_factory=dict)
     limits: Mapping[str, Range] = field(default_factory=dict)
+    follows: bool = True
+    mode: str | None = None
 
     @property
     def bounds(self) -> dict[str, Range]:
-        both = {name: _common(span, self.limits.get(name, span)) for name, span in self.varied.items()}
-        return both | {name: span for name, span in self.limits.items() if name not in both}
+        return joint(self.varied, self.limits)
 
 
 def _common(a: Range, b: Range) -> Range:
@@ -48,6 +53,47 @@ def ranges_of(design: Solution, given: Mapping[str, Any]) -> dict[str, Range]:
     layout = SolutionView(design).layout
     pairs = {layout.resolve(name): pair for name, pair in given.items()}
     return {name: checked_range(pair, layout.variables[name].unit, name) for name, pair in pairs.items()}
+
+
+def required_ranges(design: Solution, mode: str | None = None) -> dict[str, Range]:
+    """The plant's own requirements that bound one quantity by a number, as "tail.m >= 1.5" does."""
+    view = SolutionView(design)
+    found = []
+    for _, formula in in_mode(view.design, mode).design.specifications.requirements:
+        left = re.split("[<>]", formula.text)[0].strip().strip("'\"")
+        if (plain := _PLAIN_LIMIT.fullmatch(formula.text)) and formula.names == [left]:
+            name, end = view.layout.resolve(left), float(plain[2].replace(" ", ""))
+            found.append({name: (end, math.inf) if plain[1] == ">" else (-math.inf, end)})
+    return joint(*found)
+
+
+def joint(*ranges: Mapping[str, Range]) -> dict[str, Range]:
+    found: dict[str, Range] = {}
+    for name, span in (item for given in ranges for item in given.items()):
+        found[name] = _common(span, found.get(name, span))
+    return found
+
+
+def leeway_in(design: Solution, mode: str, leeway: Leeway, others: Iterable[str] = ()) -> Leeway:
+    """What a mode leaves of it. Each input that the mode sets or frees takes a choice away, and the heat goes last."""
+    changes, freed = in_mode(SolutionView(design).design, mode)[1:]
+    for consumer in others:
+        if not changes.keys().isdisjoint([f"{consumer}.heat", *freed_by_demand(design, consumer)]):
+            raise SpecificationError(
+                f"The mode '{mode}' sets what {consumer} takes, and so does its load. Leave one out."
+            )
+    left = leeway.choices + leeway.follows - len({*changes, *freed}.intersection(leeway.free))
+    consumers = consumers_of(design)
+    heats = [leeway.heat, *(f"{name}.heat" for name in consumers if len(consumers) == 1)]
+    follows = leeway.follows and left > 0 and changes.keys().isdisjoint(heats)
+    varied, limits = (
+        {name: span for name, span in ranges.items() if name not in changes}
+        for ranges in (leeway.varied, leeway.limits)
+    )
+    free = [name for name in leeway.free if name not in changes]
+    return replace(
+        leeway, free=free, choices=max(left - follows, 0), varied=varied, limits=limits, follows=follows, mode=mode
+    )
 
 
 def _inputs(design: Solution, varied: Iterable[str], but: Collection[str] = ()) -> list[str]:
@@ -80,13 +126,13 @@ def power_leeway(
                 f"{plant.name} has no load curve, so it has no minimum load. Give it one, or the range of an input "
                 f"with {argument('vary')}."
             )
-        return Leeway(None, levers, (0, 0), len(varied), varied, limits)
+        return Leeway(None, levers, (0, 0), len(varied), varied, limits, follows=False)
     quantity, followers = resolve(curve.quantity), list(map(resolve, curve.free if free is None else free))
     if varied.keys().isdisjoint(followers) and {*map(resolve, inputs)}.isdisjoint(followers):
         levers += [*followers, *([quantity] if is_input(plant, quantity) else [])]
         if quantity not in map(resolve, inputs):
             varied.setdefault(quantity, _on_curve(design, quantity, minimum_load))
-    return Leeway(None, levers, (0, 0), len(varied), varied, limits)
+    return Leeway(None, levers, (0, 0), len(varied), varied, limits, follows=False)
 
 
 def _on_curve(design: Solution, quantity: str, minimum_load: float | None) -> Range:
@@ -143,19 +189,21 @@ def heat_leeway(
             lowest = curve.minimum if curve and heat != "heat" and minimum_load is None else lowest
             span = lowest * design[heat], design[heat]
         else:  # the load curve bounds the heat of all consumers together
-            whole = lowest * design["heat"], design["heat"]
-            limits["heat"] = _common(whole, limits.get("heat", whole))
+            limits = joint(limits, {"heat": (lowest * design["heat"], design["heat"])})
     elif minimum_load is not None:
         span = minimum_load * design[heat], math.inf
     for other in [*spans, *(limits.pop(name) for name in sorted(same) if name in limits)]:
         span = _common(span, other)
     choices = max(min(spare, len(varied)), 0)
-    if math.isinf(span[1]) and not limits and len(varied) == choices:  # nothing else would end the heat
+    is_ended = math.isfinite(span[1]) or limits or required_ranges(design) or len(varied) > choices
+    if not is_ended:
         span = span[0], design[heat]
     if span[0] > span[1]:
         raise SpecificationError(
             f"The limits leave no heat: it must be at least {span[0]:,.0f} kW and at most {span[1]:,.0f} kW. Widen one."
         )
+    if choices and heat == "heat" and own == [f"{name}.heat" for name in consumers] and own:
+        heat = own[0]  # the same quantity, and with one freed input fewer
     return Leeway(heat, [*levers, *(["heat"] if is_input(plant, "heat") else [])], span, choices, varied, limits)
 
 

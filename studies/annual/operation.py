@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ...core.errors import InfeasibleError
 from ...flowsheet import Solution
 from ...flowsheet.accounts.views import SolutionView
+from ...flowsheet.solving.departure import Departure
 from ...flowsheet.solving.off_design import off_design_of
 from ...flowsheet.solving.sweep import sweep
 from .leeway import Leeway
@@ -60,6 +61,7 @@ class Operation:
     ) -> None:
         self.design, self.leeway, self.inputs, self.hours, self.when = design, leeway, inputs, hours, when
         self._view, self._workers = SolutionView(design), workers
+        self._in_mode = self._view.departure.switched(self._view.design, leeway.mode)
         figures = [name for name in (*FIGURES, "heat") if name in design.summary]
         self.outputs = list(dict.fromkeys([*figures, *filter(None, [leeway.heat]), *leeway.bounds, *outputs]))
         self._solved: dict[tuple[str, ...], dict[tuple[float, ...], tuple[list[float], str]]] = {}
@@ -75,7 +77,11 @@ class Operation:
 
     def check(self, setting: Setting) -> None:
         """Raise `SpecificationError` if the plant cannot be run by holding these quantities."""
-        off_design_of(self._view.design, tuple(self._columns(setting)), self._free(setting))
+        shared, design = self._shared(setting), self._view.design
+        off_design_of(shared.base(design), (*self._columns(setting), *shared.changes), shared.free)
+
+    def _shared(self, setting: Setting) -> Departure:
+        return self._in_mode.before(self._view.design, self._columns(setting), self._free(setting))
 
     def required(self, setting: Setting, wanted: np.ndarray) -> Solved:
         """As `at`, but an hour that does not hold raises."""
@@ -120,29 +126,33 @@ class Operation:
         return Solved(figures, failure, broken, wanted & (failure == "") & (broken == ""))
 
     def _sweep(self, setting: Setting, columns: Mapping[str, np.ndarray]) -> tuple[list[list[float]], list[str]]:
-        if not columns:
-            return [[self.design[name] for name in self.outputs]], [""]
-        design = self._view.design
-        shared = self._view.departure.before(design, columns, self._free(setting))
-        table = sweep(design, columns, self.outputs, shared, self._workers, None, second_solutions=False)
+        if not columns:  # every hour is the same
+            try:
+                point = self.design.off_design(mode=self.leeway.mode)
+            except InfeasibleError as error:
+                return [[np.nan] * len(self.outputs)], [str(error)]
+            return [[point[name] for name in self.outputs]], [""]
+        shared = self._shared(setting)
+        table = sweep(
+            shared.base(self._view.design), columns, self.outputs, shared, self._workers, None, second_solutions=False
+        )
         return table[self.outputs].to_numpy().tolist(), table["reason"].tolist()
 
     def _broken(self, figures: Mapping[str, np.ndarray]) -> np.ndarray:
         broken, leeway = np.full(self.hours, "", dtype=object), self.leeway
-        for name, (low, high) in (leeway.bounds | ({leeway.heat: leeway.span} if leeway.heat else {})).items():
+        for name, (low, high) in (
+            leeway.bounds | ({leeway.heat: leeway.span} if leeway.heat and leeway.follows else {})
+        ).items():
             slack = _ON_THE_LIMIT * max(abs(end) for end in (low, high, self.design[name], 1) if np.isfinite(end))
             broken[figures[name] < low - slack] = f"{name} would be below its limit of {low:g}."
             broken[figures[name] > high + slack] = f"{name} would be above its limit of {high:g}."
         return broken
 
-    def warnings(self, runs: Iterable[tuple[Setting, np.ndarray]]) -> list[str]:
-        """One for each unit, from the hours at the extremes of each input, in each way in which the plant has run."""
-        found = {message.partition(":")[0]: message for message in self.design.warnings}
-        for setting, ran in runs:
-            hours, columns = np.flatnonzero(ran), self._columns(setting)
-            moving = [c for c in columns.values() if np.ptp(c[hours])] or list(columns.values())
-            for hour in sorted({hours[pick(c[hours])] for c in moving for pick in (np.argmin, np.argmax)}):
-                point = self.design.off_design({n: c[hour] for n, c in columns.items()}, free=self._free(setting))
-                for message in point.warnings:
-                    found.setdefault(message.partition(":")[0], f"At {self.when(hour)}, {message}")
-        return list(found.values())
+    def warnings(self, setting: Setting, ran: np.ndarray) -> Iterator[tuple[int, str]]:
+        """Those of the hours at the extremes of each input, each with its hour. A sweep's own include mere trials."""
+        hours, columns = np.flatnonzero(ran), self._columns(setting)
+        extremes = {hours[pick(c[hours])] for c in columns.values() for pick in (np.argmin, np.argmax)}
+        for hour in sorted(extremes or hours[:1]):
+            changes = {name: column[hour] for name, column in columns.items()}
+            point = self.design.off_design(changes, free=self._free(setting), mode=self.leeway.mode)
+            yield from ((hour, message) for message in point.warnings)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,11 +20,15 @@ class Costs:
     """An hour of the plant costs `at_low` at its minimum and `at_most` at `Task.most`, and is linear between them.
 
     Like the task, they may have a row for each way to run. They are NaN where the plant cannot run in that way.
+    `between` are further heats with their costs, at which the line bends wherever they lie below it.
+    The ways of one of the `blends` may be mixed within an hour, which spares the search a choice among them.
     """
 
     at_low: np.ndarray
     at_most: np.ndarray
     boiler: np.ndarray  # of a kWh
+    between: Sequence[tuple[np.ndarray, np.ndarray]] = ()
+    blends: Sequence[Sequence[int]] = ()
 
 
 @dataclass(frozen=True)
@@ -33,18 +38,24 @@ class SearchLimits:
     time_limit: float  # seconds, for all the plans
 
 
+def horizon_of(task: Task, search: SearchLimits, starts: Starts) -> int:
+    """With no store, the whole year is quickly solved. Starts are planned only for all hours at once."""
+    return search.horizon if task.store.capacity and not starts.matter else len(task.demand)
+
+
 def optimal(task: Task, costs: Costs, search: SearchLimits, starts: Starts | None = None) -> Plan:
     """Plan the cheapest schedule up to the horizon, keep its first two thirds, and plan again."""
     hours, deadline, starts = len(task.demand), time.monotonic() + search.time_limit, starts or Starts()
-    horizon = search.horizon if task.store.capacity else hours  # with no store, the whole year is quickly solved
+    horizon = horizon_of(task, search, starts)
     step = math.ceil(2 * horizon / 3)
-    horizon = max(horizon, step + starts.up - 1)  # a start that is kept must be seen through
     rows = np.empty((0, 4))
     with progress(hours, "hours") as advance:
         while (start := len(rows)) < hours:
             window, left = slice(start, start + horizon), deadline - time.monotonic()
             try:
-                plan = _cheapest(task, costs, starts, window, rows, SearchLimits(horizon, search.gap, left))
+                plan = _cheapest(
+                    task, costs, starts, window, rows[-1, 2] if start else 0.0, SearchLimits(horizon, search.gap, left)
+                )
             except TimeLimitError as error:
                 gap = f"a gap of {100 * error.gap:.3g} %" if math.isfinite(error.gap) else "no known gap"
                 raise TimeLimitError(
@@ -61,55 +72,60 @@ def optimal(task: Task, costs: Costs, search: SearchLimits, starts: Starts | Non
 
 
 def _cheapest(
-    task: Task, costs: Costs, starts: Starts, window: slice, past: np.ndarray, search: SearchLimits
+    task: Task, costs: Costs, starts: Starts, window: slice, stored: float, search: SearchLimits
 ) -> np.ndarray:
-    """A row of heat, flow, level and way for each hour of the window, as `past` has them for the hours before it."""
+    """A row of heat, flow, level and way for each hour of the window, which starts with `stored` in the store."""
     store, demand = task.store, task.demand[window]
     low, most, fits, at_low, at_most = (
         np.atleast_2d(values)[:, window] for values in (task.low, task.most, task.fits, costs.at_low, costs.at_most)
     )
     possible = fits & np.isfinite(at_low + at_most)
     low, most, at_low, at_most = (np.where(possible, values, 0.0) for values in (low, most, at_low, at_most))
-    hours, stored = len(demand), past[-1, 2] if len(past) else 0.0
+    hours = len(demand)
     programme, first = Programme("The optimal dispatch"), np.arange(hours) == 0
-    chosen, extra = programme.variables(low.shape, high=possible, integer=True), programme.variables(low.shape, high=1)
+    # A way runs at its least heat, and moves from there towards its most and towards each point between.
+    points = [(most, at_most), *((heat[:, window], cost[:, window]) for heat, cost in costs.between)]
+    rise, dearer = np.array([(heat - low, cost - at_low) for heat, cost in points]).swapaxes(0, 1)
+    useful = possible & (dearer * rise[0] < dearer[0] * rise)
+    useful[0] = True
+    rise, dearer = np.where(useful, rise, 0), np.where(useful, dearer, 0)
+    blended = np.isin(np.arange(len(low)), [way for blend in costs.blends for way in blend])
+    chosen = programme.variables(low.shape, high=possible, integer=~blended[:, None])
+    programme.require(*(chosen[list(blend)].sum(0) == programme.binaries(hours) for blend in costs.blends))
+    towards = programme.variables(rise.shape, high=useful)
     flow = programme.variables(hours, low=-np.minimum(demand, store.rate), high=store.rate)
     level = programme.variables(hours, high=store.capacity)
-    heats, before = low * chosen + (most - low) * extra, store.keeps * (level.roll(1) * ~first + stored * first)
+    heats, before = low * chosen + (rise * towards).sum(0), store.keeps * (level.roll(1) * ~first + stored * first)
     heat, running = heats.sum(0), chosen.sum(0)
-    programme.require(extra <= chosen, level == before + flow, heat - flow <= demand)
+    programme.require(towards.sum(0) <= chosen, level == before + flow, heat - flow <= demand)
     # These follow from the above, but not in the relaxation: a running plant must store what the network cannot take.
     surplus = (np.maximum(low - demand, 0) * chosen).sum(0)
     programme.require(before + surplus <= store.capacity, level >= surplus)
     if len(low) > 1:
         programme.require(running <= 1)
-    cost = (at_low * chosen + (at_most - at_low) * extra).sum(0) - costs.boiler[window] * (heat - flow)
+    cost = (at_low * chosen + (dearer * towards).sum(0)).sum(0) - costs.boiler[window] * (heat - flow)
     if starts.matter:
-        cost += starts.cost * _starts(programme, running, starts, past[:, 3] != STANDS)
+        cost += starts.cost * _starts(programme, running, starts)
     best = programme.minimize(cost, time_limit=search.time_limit, gap=search.gap)
-    way = np.where(best[running] > 0, best[chosen].argmax(0), STANDS)
-    return np.c_[_within_bounds(store, stored, demand, (best[heats] * best[chosen]).sum(0), best[flow]), way]
+    on = best[running] > 0.5
+    way = np.where(on, best[chosen].argmax(0), STANDS)
+    given = np.where(blended[:, None], best[heats] * (on & blended[way]), best[heats] * best[chosen]).sum(0)
+    return np.c_[_within_bounds(store, stored, demand, given, best[flow]), way]
 
 
-def _starts(programme: Programme, running: Linear, starts: Starts, ran: np.ndarray) -> Linear:
+def _starts(programme: Programme, running: Linear, starts: Starts) -> Linear:
     """Whether each hour is a start. A start among the last `up` hours keeps the plant on, and a stop keeps it off.
 
     With those two inequalities, the relaxation of a plant without a store is already whole.
     """
     hour = np.arange(running.shape[0])
-    first, follows = hour == 0, (hour > 0) | (len(ran) > 0)
+    follows = hour > 0
     start, stop = (programme.variables(len(hour), high=follows) for _ in range(2))
-    before = running.roll(1) * ~first + ran[-1:].sum() * first
-    programme.require(start - stop == (running - before) * follows)
-    changed = np.diff(ran.astype(int), prepend=ran[:1])
-    for change, earlier, length, state in (
-        (start, changed > 0, starts.up, running),
-        (stop, changed < 0, starts.down, 1 - running),
-    ):
+    programme.require(start - stop == (running - running.roll(1)) * follows)
+    for change, length, state in ((start, starts.up, running), (stop, starts.down, 1 - running)):
         # How many such changes lie in the last `length` hours: each hour adds its own, and forgets the oldest.
-        recent, history = programme.variables(len(hour), high=1), np.r_[np.zeros(length), earlier][-length:]
-        oldest = change.roll(length) * (hour >= length) + np.r_[history, np.zeros(len(hour))][hour]
-        programme.require(recent == recent.roll(1) * ~first + history.sum() * first + change - oldest, recent <= state)
+        recent, oldest = programme.variables(len(hour), high=1), change.roll(length) * (hour >= length)
+        programme.require(recent == recent.roll(1) * follows + change - oldest, recent <= state)
     return start
 
 

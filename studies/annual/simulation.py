@@ -20,7 +20,7 @@ from ...units.parts.quantities import chosen
 from ..arguments import checked, design_of
 from ..result import Findings
 from .accounts import UNITS, Tariff, energies, totals
-from .availability import availability_of, overhauls
+from .availability import availability_of, overhauls, within
 from .conditions import Conditions, Hourly, gather
 from .dispatch import Starts, Store
 from .leeway import heat_leeway, power_leeway, ranges_of
@@ -89,6 +89,7 @@ def year(
     outputs: str | Iterable[str] = (),
     vary: Mapping[str, Any] | None = None,
     subject_to: Mapping[str, Any] | None = None,
+    modes: str | Iterable[str] | Mapping[str, Any] | None = None,
     start_cost: float | None = None,
     minimum_up_time: float | str | None = None,
     minimum_down_time: float | str | None = None,
@@ -101,8 +102,8 @@ def year(
 
     `load` (kW), `prices` (for each MWh) and `weather` (°C) are each a file, a list of files, a Series, an array or one
     number. What is left out is synthetic. `load` may map consumers to their series, and one of the `inputs` may be
-    "weather". Within `vary` and `subject_to` the plant chooses how to run. Every running hour is an off-design
-    solution of the flowsheet.
+    "weather". Within `vary`, `subject_to` and `modes` the plant chooses how to run. Every running hour is an
+    off-design solution of the flowsheet.
     """
     optimise = chosen(("rule", "optimal"), dispatch, "dispatch") == "optimal"
     in_series = chosen(("series", "parallel"), boilers, "boilers") == "series"
@@ -125,6 +126,7 @@ def year(
         inputs=inputs,
         vary=vary,
         subject_to=subject_to,
+        modes=modes,
         start_cost=start_cost,
         minimum_up_time=minimum_up_time,
         minimum_down_time=minimum_down_time,
@@ -172,9 +174,12 @@ def year(
     for name in extra:
         layout.resolve(name)
     available = availability_of(conditions, share, outages)
-    site = site_of(
-        design, conditions, available, joined, leeway, ratings=ratings, series=in_series, outputs=extra, workers=workers
-    )
+    seasons = {
+        mode: None if periods is None else within(conditions.time, periods, "modes", f"period of '{mode}'")
+        for mode, periods in asked.modes.items()
+    }
+    how: dict[str, Any] = {"ratings": ratings, "modes": seasons, "series": in_series, "outputs": extra}
+    site = site_of(design, conditions, available, joined, leeway, **how, workers=workers)
     run = Run(site, tank, tariff, starts)
     hourly = run.optimally(search) if optimise else run.by_rule()
     units = {name: layout.variables[layout.resolve(name)].unit for name in [*asked.inputs, *site.operation.outputs]}

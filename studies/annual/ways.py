@@ -24,6 +24,7 @@ class Way:
     The dispatch sets the quantity `heat`; with None, the way is one point.
     """
 
+    operation: Operation
     setting: Setting
     heat: str | None
     low: np.ndarray
@@ -33,7 +34,8 @@ class Way:
 
     @property
     def name(self) -> str:
-        return ", ".join(f"{name} = {value:g}" for name, value in self.setting.held.items())
+        held = [f"{name} = {value:g}" for name, value in self.setting.held.items()]
+        return ", ".join([*filter(None, [self.operation.leeway.mode]), *held]) or "normal"
 
     def giving(self, heat: np.ndarray) -> Setting:
         return self.setting.also(self.heat, heat) if self.heat else self.setting
@@ -51,7 +53,7 @@ def ways_of(operation: Operation, available: np.ndarray) -> list[Way]:
         raise SpecificationError(
             f"Nothing limits {' and '.join(leeway.varied)}. Give each a lowest or a highest value."
         )
-    if leeway.heat is None:
+    if leeway.heat is None or not leeway.follows:
         return list(_points(operation, _posed(operation, settings), available))
     posed = _posed(operation, [setting.also(leeway.heat, 0) for setting in settings])
     held = [Setting({name: x for name, x in setting.held.items() if name != leeway.heat}) for setting in posed]
@@ -74,14 +76,16 @@ def _posed(operation: Operation, settings: Sequence[Setting], required: bool = T
 
 def _points(operation: Operation, settings: Sequence[Setting], available: np.ndarray) -> Iterator[Way]:
     """A result is held at its limit only in the hours in which some setting of the inputs does not keep within it."""
-    varied, zero = operation.leeway.varied, np.zeros(operation.hours)
+    varied, lead = operation.leeway.varied, operation.leeway.heat
     doubtful = available & (not np.isfinite(list(varied.values())).all())
     for setting in settings:
         of_inputs = setting.held.keys() <= varied.keys()
         solved = operation.at(setting, available if of_inputs else doubtful, trial=True)
         if of_inputs:
             doubtful = doubtful | (available & ~solved.holds)
-        yield Way(setting, None, zero, zero.copy(), solved.holds, solved.failure if of_inputs else _none(operation))
+        heat = np.where(solved.holds, np.maximum(solved.figures[lead], 0) if lead else 0.0, 0.0)
+        reason = solved.failure if of_inputs else _none(operation)
+        yield Way(operation, setting, None, heat, heat.copy(), solved.holds, reason)
 
 
 def _none(operation: Operation) -> np.ndarray:
@@ -94,7 +98,15 @@ def _edge(
     """An edge has two corners, so each candidate is tried only in the hours that still lack one."""
     span, hours = operation.leeway.span, operation.hours
     if not ends:
-        return Way(setting, heat, np.full(hours, span[0]), np.full(hours, span[1]), available.copy(), _none(operation))
+        return Way(
+            operation,
+            setting,
+            heat,
+            np.full(hours, span[0]),
+            np.full(hours, span[1]),
+            available.copy(),
+            _none(operation),
+        )
     of_heat = [(heat, end) for end in reversed(span) if math.isfinite(end)]
     others = [(name, end) for name, end in ends if name not in setting.held]
     candidates = [*of_heat, *others] if math.isfinite(span[1]) else [*others, *of_heat]
@@ -114,7 +126,7 @@ def _edge(
         low, high = np.where(lone & failed, np.fmin(low, end), low), np.where(lone & failed, np.fmax(high, end), high)
     possible = low <= high
     reason[possible | bool(setting.held)] = ""
-    return Way(setting, heat, np.where(possible, low, 0), np.where(possible, high, 0), possible, reason)
+    return Way(operation, setting, heat, np.where(possible, low, 0), np.where(possible, high, 0), possible, reason)
 
 
 def figures_of(solutions: Sequence[Solved], way: np.ndarray) -> dict[str, np.ndarray]:

@@ -131,12 +131,17 @@ class Programme:
         self._constraints: list[Constraint] = []
 
     def variables(
-        self, shape: int | tuple[int, ...] = (), *, low: ArrayLike = 0, high: ArrayLike = np.inf, integer: bool = False
+        self,
+        shape: int | tuple[int, ...] = (),
+        *,
+        low: ArrayLike = 0,
+        high: ArrayLike = np.inf,
+        integer: ArrayLike = False,
     ) -> Linear:
         columns = self._low.size + np.arange(np.prod(shape, dtype=int)).reshape(shape)
         self._low = np.append(self._low, np.broadcast_to(np.asarray(low, float), shape))
         self._high = np.append(self._high, np.broadcast_to(np.asarray(high, float), shape))
-        self._integer = np.append(self._integer, np.full(shape, integer))
+        self._integer = np.append(self._integer, np.broadcast_to(np.asarray(integer, bool), shape))
         return Linear(np.asarray(columns)[..., None], np.ones(1), np.zeros(()))
 
     def binaries(self, shape: int | tuple[int, ...] = ()) -> Linear:

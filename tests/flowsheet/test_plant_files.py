@@ -49,7 +49,7 @@ class Salt(Backend):
 OWN = {"units": [Strainer], "fluids": [Salt()]}
 
 
-OF_OPERATION = ("_controls", "_requirements", "_modes", "_ratings")
+OF_OPERATION = ("operating", "_controls", "_requirements", "_modes", "_ratings")
 
 
 def contents(plant):

@@ -1,12 +1,14 @@
 """The two dispatches alone, against brute force."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from stodola.studies.annual import commitment
 from stodola.studies.annual.dispatch import Starts, Store, Task
 from stodola.studies.annual.optimal import Costs, SearchLimits, optimal
 from stodola.studies.annual.rule import by_rule
@@ -59,13 +61,14 @@ def test_starts_and_minimum_times_match_brute_force(seed):
     assert cost + starts.cost * starts_of(running) == pytest.approx(min(map(least_cost, schedules)))
 
 
-@settings(max_examples=12)
-@given(st.integers(0, 10**6), st.integers(1, 9), st.integers(1, 7), st.integers(1, 7))
-def test_minimum_times_hold_from_one_plan_to_the_next(seed, horizon, up, down):
-    task, costs, fixed, _ = random_task(seed, 30, 3)
-    plan = optimal(task, costs, SearchLimits(horizon, 0, 10), Starts(0.3, up, down))
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.floats(0.1, 9), st.integers(1, 9), st.integers(1, 9))
+def test_dynamic_programming_keeps_every_limit(seed, capacity, up, down):
+    task, costs, fixed, _ = random_task(seed, 40, capacity)
+    plan = commitment.committed(task, costs, Starts(0.3, up, down))
     assert keeps(plan.way >= 0, up, down)
     assert not (np.isnan(fixed[0]) & (plan.way >= 0)).any()
+    assert np.allclose(plan.level, plan.flow.cumsum()) and 0 <= plan.level.min() <= plan.level.max() <= capacity
 
 
 @given(st.lists(st.booleans(), min_size=1, max_size=12), st.integers(1, 4), st.integers(1, 4))
@@ -83,3 +86,23 @@ def test_rounding_does_not_change_the_rule(capacity):
         return by_rule(Task(demand * rounding, low / rounding, high, Store(capacity * rounding, 0.999)), price).heat
 
     assert heat(1 + 1e-15) == pytest.approx(heat(1), abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_dynamic_programming_comes_close_to_the_proved_optimum(seed, monkeypatch):
+    monkeypatch.setattr(commitment, "_MOST_KEPT", 0)  # in blocks of 100 hours
+    hours, starts = 130 if seed == 0 else 36, Starts(1.5 * (seed % 3), 1 + seed, 1 + seed % 3)
+    task, costs, fixed, slope = random_task(seed, hours, 3)
+    task = replace(task, store=Store(3.3, 0.99, 2.7))
+    costs = replace(costs, at_most=fixed + slope * task.most)
+
+    def saving(plan):
+        running, chosen = plan.way >= 0, (plan.way, np.arange(hours))
+        own = (fixed[chosen] + slope[chosen] * plan.heat)[running].sum() + starts.cost * starts_of(running)
+        return (plan.heat - plan.flow).sum() - own
+
+    plan, best = commitment.committed(task, costs, starts), optimal(task, costs, SearchLimits(hours, 0, 20), starts)
+    assert keeps(plan.way >= 0, starts.up, starts.down)
+    assert np.allclose(plan.level, 0.99 * np.r_[0, plan.level[:-1]] + plan.flow) and abs(plan.flow).max() < 2.7 + 1e-9
+    assert (task.demand + plan.flow - plan.heat).min() > -1e-9 and 0 <= plan.level.min() <= plan.level.max() <= 3.3
+    assert 0.98 * saving(best) <= saving(plan) <= saving(best) + 1e-6

@@ -1,6 +1,8 @@
 """Years of plants that do not simply follow one heat load, against single solutions."""
 
 import itertools
+import json
+import runpy
 
 import numpy as np
 import pandas as pd
@@ -121,6 +123,17 @@ def test_the_rule_says_when_it_breaks_a_minimum_time(two):
     assert year(two, dispatch="optimal", **options).hourly.running.tolist() == [False, False, False, True]
 
 
+def test_a_store_spares_a_summer_its_starts():
+    hours = np.arange(200)
+    options = {"load": 1100 + 500 * np.sin(hours / 3.8), "weather": 15, "store": 300, "availability": 1}
+    design = case("krosno").solve()
+    rule = year(design, start_cost=200, **options)
+    best = year(design, start_cost=200, minimum_up_time=12, dispatch="optimal", **options)
+    runs = [len(list(run)) for on, run in itertools.groupby(best.hourly.running) if on]
+    assert best["cost"] < rule["cost"] and min(runs[1:-1]) >= 12
+    assert any("No gap is proved" in note for note in best.notes)
+
+
 def test_a_heat_pump_buys_its_power_and_stands_when_that_is_dear(heat_pump):
     options = {"load": [100, 100, 200], "weather": [-20, 5, 20], "prices": [100, 900, 50], "availability": 1}
     result = year(heat_pump, T_supply=55, T_return=40, dispatch="optimal", boiler_fuel_price=60, **options)
@@ -238,3 +251,97 @@ def test_bad_input_is_named(request, plant, options, message):
 def test_limits_that_never_hold_are_refused(orc):
     with pytest.raises(InfeasibleError, match="within its limits in no hour"):
         year(orc, weather=[5, 6], subject_to={"spent.T": (140, None)}, **ON_THE_WEATHER)
+
+
+ENVELOPE = {"vary": {"live.m": (12, 30), "town.heat": (0, None)}, "network": "fixed", "availability": 1}
+
+
+@pytest.fixture(scope="module")
+def extraction():
+    return load_plant(ROOT / "examples" / "extraction_plant.toml").solve()
+
+
+def test_the_hours_reach_the_corners_of_the_reference_envelope(shared):
+    reference = runpy.run_path(str(shared / "reference" / "extraction.py"))
+    corners = json.loads((shared / "reference" / "extraction.json").read_text())["corners"]
+    options = ENVELOPE | {key: reference["ENVELOPE"][key] for key in ("vary", "subject_to")}
+    load = [100, 0, 90_000, corners[3]["heat"]]
+    hours = year(reference["extraction_plant"](), load=load, prices=[0, 400, 400, 0], **options).hourly
+    assert hours.heat.tolist() == pytest.approx([100, *(corner["heat"] for corner in corners[1:])], rel=1e-3)
+    assert hours.power_net.tolist() == pytest.approx([corner["power_net"] for corner in corners], rel=1e-3)
+
+
+@pytest.mark.parametrize("dispatch", ["rule", "optimal"])
+def test_an_extraction_plant_chooses_its_power_by_the_price(extraction, dispatch):
+    load, prices, supply = [10_000, 10_000, 40_000, 40_000], [60, 300, 60, 300], [80, 85, 100, 95]
+    options = ENVELOPE | {"network": None, "T_supply": supply, "T_return": 55, "boiler_fuel_price": 300}
+    hours = year(extraction, load=load, prices=prices, dispatch=dispatch, **options).hourly
+    assert hours.way.tolist() == ["live.m = 12", "live.m = 30", "tail.m = 1.5", "live.m = 30"]
+    for (_, hour), heat, T in zip(hours.iterrows(), load, supply, strict=True):
+        flows = np.linspace(hours["live.m"].iloc[0 if heat < 20_000 else 2], 30, 25)
+        grid = extraction.sweep(
+            {"live.m": [hour["live.m"], *flows], "town.heat": [heat] * 26, "water_supply.T": [T] * 26}
+        )
+        costs = (65.6 * grid.fuel - hour.price * grid.power_net) / 1000
+        assert hour.cost == pytest.approx(costs[0]) and hour.cost == pytest.approx(costs.min())
+
+
+def test_a_store_moves_an_extraction_plants_heat_out_of_the_dear_hours(extraction):
+    options = ENVELOPE | {"load": [30_000] * 12, "prices": [210] * 6 + [600] * 6, "boiler_fuel_price": 300}
+    plain, stored = (year(extraction, dispatch="optimal", store=volume, **options) for volume in (0, 3000))
+    hours = stored.hourly
+    shifts = np.arange(0, 15_000, 500.0)  # of heat, into each of the cheap hours
+    cheap, dear = (extraction.sweep({"town.heat": 30_000 + sign * shifts}) for sign in (1, -1))
+    costs = 6 * (65.6 * (cheap.fuel + dear.fuel) - 210 * cheap.power_net - 600 * dear.power_net) / 1000
+    assert plain["cost"] == pytest.approx(costs[0])
+    assert stored["cost"] <= costs.min() < plain["cost"] - 100
+    again = extraction.sweep({"live.m": hours["live.m"], "town.heat": hours.heat}, ["power_net", "tail.m"])
+    assert again.power_net.tolist() == pytest.approx(hours.power_net.tolist()) and again["tail.m"].min() > 1.4999
+
+
+@pytest.mark.parametrize("dispatch", ["rule", "optimal"])
+def test_a_mode_is_a_choice_or_has_its_own_hours(extraction, dispatch):
+    plant = extraction.plant
+    plant.mode("no cooling steam", {"tail.m": 0.5}, free="live.m", off="cooling steam")
+    modes = {"no cooling steam": None, "summer": [("2019-01-01 02:00", "2019-01-01 03:00")]}
+    design = plant.solve()
+    options = ENVELOPE | {"load": [40_000] * 3, "prices": [60, 400, 400], "boiler_fuel_price": 300}
+    hours = year(design, modes=modes, dispatch=dispatch, **options).hourly
+    assert hours.way.tolist() == ["no cooling steam", "live.m = 30", "summer, live.m = 30"]
+    points = [design.off_design({"town.heat": 40_000}, mode=mode) for mode in ("no cooling steam", None)]
+    points.append(design.off_design(mode="summer"))
+    assert hours.power_net.tolist() == pytest.approx([point["power_net"] for point in points])
+    assert hours.boiler_heat.tolist() == pytest.approx([0, 0, 40_000])
+
+
+def test_a_load_curve_and_a_requirement_are_an_envelope_too(extraction):
+    hours = year(extraction, load=[5000, 90_000], prices=0, network="fixed", availability=1).hourly
+    assert hours["live.m"].tolist() == pytest.approx([0.55 * 30, 30])
+    assert hours["tail.m"].iloc[1] == pytest.approx(1.5)
+
+
+def test_a_plant_file_keeps_how_the_plant_is_operated(extraction, tmp_path):
+    plant, path = extraction.plant, tmp_path / "plant.toml"
+    plant.operating = Operating(
+        inputs={"cooling.T": [(-10, 4), (25, 22)], "cooling.m": 700},
+        vary={"live.m": (12, 30)},
+        subject_to={"power_net": (None, 28_000)},
+        modes={"back pressure": None, "summer": [["2019-06-01", "2019-09-01"]]},
+        start_cost=4000,
+        minimum_up_time="1 day",
+    )
+    save_plant(plant, path)
+    assert load_plant(path).operating == plant.operating
+    options = ["--load", "30000", "--prices", "500", "--weather", "25", "--network", "fixed", "--mode", "back pressure"]
+    assert main(["year", str(path), *options, "--tables", str(tmp_path / "hours.csv")]) == 0
+    hour = pd.read_csv(tmp_path / "hours.csv").iloc[-1]
+    assert (hour["cooling.T [°C]"], hour["power_net [kW]"]) == pytest.approx((22, 28_000))
+    for right, wrong, message in (("cooling.T", "colling.T", "cooling"), ("[12,", '["12 bar",', "live.m")):
+        text = path.read_text(encoding="utf-8")
+        before, table, after = text.partition("[operating")
+        (tmp_path / "bad.toml").write_text(before + table + after.replace(right, wrong, 1), "utf-8")
+        with pytest.raises(SpecificationError, match=f"bad.toml, line .*{message}"):
+            load_plant(tmp_path / "bad.toml")
+    plant.operating = Operating(inputs={"cooling.T": [10, 11, 12]})
+    with pytest.raises(SpecificationError, match="holds no series"):
+        save_plant(plant, tmp_path / "series.toml")
