@@ -47,7 +47,8 @@ class Shown:
             return value
         variable, (owner, _, quantity) = trace.layout.variables[name], name.rpartition(".")
         if quantity == "loss" and name in self._given and owner in trace.units:
-            return where(abs(least_flow(trace.units[owner])) < IDLE, 0, value)
+            unit = trace.units[owner]
+            return where(abs(least_flow(unit)) < IDLE, 0, where(least_size(unit) < NO_SIZE, 0, value))
         if variable.unit in _LEAST:
             return _or_zero(value, _LEAST[variable.unit])
         if name in SUMMARY:

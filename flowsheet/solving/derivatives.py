@@ -90,6 +90,8 @@ def sensitivity(point: Point, of: Sequence[str], to: Sequence[str]) -> pd.DataFr
     if not of or not to:
         raise SpecificationError("Name results and inputs, as in sensitivity(of=['turbine.power'], to=['live.p']).")
     table = slopes_of(point, of, [point.model.layout.resolve(name) for name in to])
+    if point.is_idle:  # a state that has no meaning has no slope
+        table[np.isnan(point.read([point.model.layout.resolve(name) for name in of]))] = np.nan
     return pd.DataFrame(table, index=pd.Index(of, name="of"), columns=pd.Index(to, name="to"))
 
 

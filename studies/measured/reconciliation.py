@@ -86,9 +86,7 @@ def reconcile(
     widths = Z_95 * unbounded.deviations(np.nan_to_num(gradients))
     widths[~np.isfinite(gradients).all(axis=1)] = np.nan
     unobservable = [name for name, width in zip(wanted, widths, strict=True) if math.isinf(width)]
-    known = dict(
-        zip(wanted, zip(SolutionView(solution).point.evaluate(wanted), widths.tolist(), strict=True), strict=True)
-    )
+    known = dict(zip(wanted, zip(SolutionView(solution).point.read(wanted), widths.tolist(), strict=True), strict=True))
     known |= dict.fromkeys(unobservable, (math.nan, math.nan))
 
     chi_square, freedom = float(best.residuals @ best.residuals), len(sensors) - spread.rank
@@ -128,6 +126,8 @@ def reconcile(
         warnings.append(f"The measurements would take {resting} beyond what is possible; it rests on its bound.")
     if not_redundant and freedom:
         warnings.append(f"No other sensor checks {_listed(not_redundant)}, so a fault there would go unnoticed.")
+    if stagnant := [sensor.name for sensor in sensors if math.isnan(solution[sensor.quantity])]:
+        warnings.append(f"Nothing flows at {_listed(stagnant)}, so a reading there has no meaning. Exclude it.")
     if unobservable:
         warnings.append(f"The measurements do not determine {_listed(unobservable)}.")
     return Reconciliation(

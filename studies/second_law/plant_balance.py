@@ -240,18 +240,18 @@ def _stream_row(flow: Flow) -> dict[str, Any]:
 
 def _warnings(balances: Mapping[str, UnitBalance], ambient: float) -> Iterator[str]:
     for name, balance in balances.items():
-        if balance.undeclared > 0:
+        if balance.undeclared > NO_POWER:
             yield (
                 f"{name}: its streams take up {balance.undeclared:.5g} kW that it does not book. This counts as heat "
                 "from outside; if it is work, give the unit a Shaft, or book it in accounts()."
             )
-        elif balance.undeclared < 0:
+        elif balance.undeclared < -NO_POWER:
             yield (
                 f"{name}: its streams give up {-balance.undeclared:.5g} kW that it does not book. This counts as heat "
                 "lost to the surroundings; if it is work, give the unit a Shaft, or book it in accounts()."
             )
         gap = balance.destruction - ambient * balance.entropy_generated
-        if not abs(gap) <= 2 * CLOSES * balance.size:
+        if not abs(gap) <= 2 * CLOSES * balance.size + NO_POWER:
             yield (
                 f"{name}: its exergy balance and its entropy balance differ by {gap:.4g} kW. Check that its "
                 "equations conserve the mass of each element."

@@ -86,10 +86,17 @@ def test_exergy_sensitivity_and_reconciliation_with_no_heat_demand(design, summe
     assert balance.tables["units"].loc["heater", "destruction_kW"] == 0
     slope = (summer.off_design({"live.m": 30.01})["power_net"] - summer["power_net"]) / 0.01
     assert summer.sensitivity("power_net", "live.m").iloc[0, 0] == pytest.approx(slope, rel=1e-3)
+    assert summer.sensitivity("drain.T", "live.m").isna().all(axis=None)
     true = summer.off_design({"live.m": 25})
     readings = {name: (true[name], 0.01 * true[name]) for name in ("live.m", "tail.m", "power_net", "live.p")}
     found = reconcile(summer, readings).tables["sensors"]
     assert found["reconciled"].to_dict() == pytest.approx({name: true[name] for name in readings}, rel=1e-4)
+
+
+def test_a_reading_on_an_idle_branch_is_named():
+    tripped = bypassed_turbine().solve().off_design(mode="trip")
+    result = reconcile(tripped, {"live.m": (20, 0.2), "condensate.m": (24.5, 0.2), "exhaust.T": (40, 1)})
+    assert any("Nothing flows at exhaust.T" in warning for warning in result.warnings)
 
 
 def test_a_plant_in_which_nothing_flows(tmp_path):

@@ -124,7 +124,7 @@ def test_it_is_off_in_a_mode(unit):
     off = plant.solve().off_design(mode="off")
     assert_idles_cleanly(off)
     assert not any(off.values.get(f"unit.{name}") for name in ("heat", "power", "fuel_power", "loss", "production"))
-    assert "unit.heat" in off or "unit.power" in off or (off.streams.m == 0).any()
+    assert any(off.values.get(f"unit.{q}") == 0 for q in ("heat", "power", "evaporation")) or (off.streams.m == 0).any()
 
 
 def test_a_round_trip_through_files(design, part, tmp_path):

@@ -90,6 +90,15 @@ def test_a_fixed_loss_ends_with_the_flow_and_never_fades_in_silence(kind, change
         design.off_design({stops: 1e-3})
 
 
+def test_a_dryer_that_is_off_lets_the_fuel_and_the_gas_pass():
+    plant = example_plant(FuelDryer).variant({"unit.loss": 20})
+    plant.mode("off", off="unit")
+    off = plant.solve().off_design(mode="off")
+    assert_idles_cleanly(off)
+    assert (off["unit.loss"], off["unit.evaporation"]) == (0, 0)
+    assert (off["fuel_out.m"], off["fuel_out.T"], off["gas_out.T"]) == pytest.approx((1, 25, 170))
+
+
 @pytest.mark.parametrize(
     ("kind", "changes", "stops"),
     [
@@ -152,6 +161,8 @@ def test_a_regulating_stage_passes_no_more_than_its_wide_open_flow(tmp_path):
     )
     with pytest.raises(InfeasibleError, match="wide open at 12 kg/s.*flow is 13 kg/s"):
         design.off_design({"inlet.m": 13})
+    edge = design.envelope("inlet.m", "unit.power", vary={"inlet.m": (5, 14), "outlet.p": (30, 40)})
+    assert edge["inlet.m"][edge.binding.str.contains("unit")].to_numpy() == pytest.approx(12)
     thin = design.off_design({"unit.opening": 1, "inlet.p": 50}, free="inlet.m")
     assert thin["inlet.m"] == pytest.approx(12 * np.sqrt(50 / thin["inlet.v"] * design["inlet.v"] / 60))
 
@@ -164,6 +175,9 @@ def test_a_reduction_valve_stays_wide_open_and_the_pressure_gives_way(tmp_path):
     needed = 0.7 * flows / 5  # a liquid's drop goes with the square of its flow
     assert table["valve.opening"].to_numpy() == pytest.approx(np.minimum(needed, 1))
     assert table["outlet.p"].to_numpy() == pytest.approx(10 - np.maximum(needed, 1) ** 2)
+    steam = alone(ReductionValve("valve", p_set=4), inlet=water(m=2, p=20, T=300)).solve()
+    with pytest.raises(InfeasibleError, match="wide open and choked"):
+        steam.off_design({"inlet.m": 3.5})
     with pytest.raises(InfeasibleError, match="give it as p_set"):
         plant.variant({"valve.p_set": None, "outlet.p": 9}).solve().off_design({"inlet.m": 10})
 

@@ -11,6 +11,7 @@ from ...solver.expressions.checks import Check, Checks
 from ...solver.expressions.expression import Expr, between, exp, maximum, minimum
 from ..heat_transfer.flue_gas import same_but_moisture
 from ..parts.example import Example
+from ..parts.idle import NO_SIZE
 from ..parts.ports import Inlet, Outlet
 from ..parts.quantities import Design, Parameter, Sized, Variable
 from ..parts.unit import Equations, Guesses, Unit
@@ -24,7 +25,7 @@ class FuelDryer(Unit):
     """Gas and fuel flow together, and the gas takes up the water. The fuel leaves at the spent gas's wet bulb;
     gas that cannot warm it so far does not dry it.
 
-    Give the gas's outlet temperature or the fuel's final moisture as `Design(...)`.
+    Give the gas's outlet temperature or the fuel's final moisture as `Design(...)`. When it is off, both pass by.
 
     Limits: the fuel's surface stays wet, which is far from true below a moisture of 0.1.
     """
@@ -34,7 +35,7 @@ class FuelDryer(Unit):
     fuel_in, fuel_out = Inlet(takes=SolidFuel), Outlet(own_composition=True)
     gas_in, gas_out = Inlet(takes=Gas), Outlet(own_composition=True)
     evaporation = Variable("water taken from the fuel", "kg/s")
-    transfer_units = Sized("NTU of the gas at its design flow", low=0)
+    transfer_units = Sized("NTU of the gas at its design flow", low=0, shuts=True)
     ua_exponent = Parameter("power of the gas flow that heat transfer follows", low=0, high=2, default=0.6)
     loss = Parameter("heat lost to the surroundings", "kW", low=0, default=0)
 
@@ -42,10 +43,11 @@ class FuelDryer(Unit):
         return self.fuel_out.m * self.fuel_out.fluid.lhv - self.fuel_in.m * self.fuel_in.fluid.lhv
 
     def _lost(self) -> Expr:
-        """The loss fades with either flow, through flows that are refused, so that the way to no flow is open."""
+        """The loss fades with its size or a flow, through flows that are refused, so that the way to zero is open."""
         if self.loss.equals(0) or not self._bound.off_design:
             return self.loss
-        return minimum(self.loss, minimum(self.gas_in.m * maximum(self.gas_in.h, 20), 1e4 * self.fuel_in.m))
+        brought = self.gas_in.m * maximum(self.gas_in.h, 20) * minimum(100 * self.transfer_units, 1)
+        return minimum(self.loss, brought, 1e4 * self.fuel_in.m)
 
     def equations(self) -> Equations:
         wet, dried, a, b = self.fuel_in, self.fuel_out, self.gas_in, self.gas_out
@@ -70,7 +72,7 @@ class FuelDryer(Unit):
 
     def checks(self) -> Checks:
         yield Check(
-            self._lost() >= self.loss,
+            (self._lost() >= self.loss) | (self.transfer_units / NO_SIZE <= 1),
             "its loss of {loss:.4g} kW is too much for so little gas or fuel. Raise the flows, or turn it off.",
             loss=self.loss,
         )

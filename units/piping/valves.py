@@ -108,12 +108,10 @@ class ReductionValve(Valve):
 
     def checks(self) -> Checks:
         yield from super().checks()
-        yield Check(
-            self.opening <= 1,
-            "it would have to open to {percent:.4g} %. Lower the flow, or size it with a smaller opening. "
-            "To let the pressure give way, give it as p_set.",
-            percent=100 * self.opening,
-        )
+        fault = "it is wide open and choked" if self.given("p_set") else "it would have to open to {percent:.4g} %"
+        hint = "" if self.given("p_set") else " To let the pressure give way, give it as p_set."
+        message = f"{fault}. Lower the flow, or size it with a smaller opening.{hint}"
+        yield Check(self.opening <= 1, message, percent=100 * self.opening)
         x = dryness(self.inlet, 1)
         message = "its inlet is wet, at x = {x:.3g}, so its Kvs and its opening are rough."
         yield Check((x <= 0.02) | (x >= 0.9), message, error=None, x=x)
