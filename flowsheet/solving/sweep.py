@@ -21,7 +21,7 @@ from ...solver.program import slots_array
 from ...units.parts.quantities import Variable, admits, checked_number, rounded_in
 from .control_states import takeovers
 from .departure import Departure
-from .off_design import off_design_of
+from .off_design import OffDesign, off_design_of
 from .point import Point
 from .roots import Ranges, answer, other_roots, side_warning, suspects
 from .sweep_warnings import SweepWarnings
@@ -35,6 +35,7 @@ _BATCH_COST = 20_000_000  # points times instructions: about a tenth of a second
 _REMOTE_TASKS = 32  # a task on another process first rebuilds the model, so there are few
 _IN_FLIGHT = 64
 _MOST_TELLING = 3  # inputs
+_JUMP_KELVIN, _JUMP_SHARE = 2.0, 0.15  # of a freed input, from one point to the next
 
 Batch = tuple[
     np.ndarray, dict[int, str], SweepWarnings
@@ -86,8 +87,11 @@ class Job:
         left, wanted = problem.traced(points[order]), slots_array(slots)
         while len(order):
             states, flags = model.system.sweep(problem.anchor, problem.inputs, left, wanted)
-            rows, order, left = order[: len(states)], order[len(states) :], left[len(states) :]
-            results[rows], off_table = function.on_tables(states[:, np.searchsorted(slots, function.reads)])
+            found, off_table = function.on_tables(states[:, np.searchsorted(slots, function.reads)])
+            freed = found[: len(found) - bool(flags[-1]), [self.outputs.index(name) for name in problem.free]]
+            kept = _first_astray(problem, points[order[: len(freed)]], freed) or len(states)
+            rows, order, left = order[:kept], order[kept:], left[kept:]
+            results[rows], off_table, states, flags = found[:kept], off_table[:kept], states[:kept], flags[:kept]
             if (idle := model.is_idle(states[:, np.searchsorted(slots, model.watched[0])])).any():
                 shown = model.shown_function(self.outputs)
                 results[rows[idle]] = shown.on_tables(states[idle][:, np.searchsorted(slots, shown.reads)])[0]
@@ -101,6 +105,22 @@ class Job:
             warnings.note(model, rows[settled], slots, states[settled])
             singly(rows[~settled])
         return results, reasons, warnings
+
+
+def _first_astray(problem: OffDesign, points: np.ndarray, freed: np.ndarray) -> int | None:
+    """A long stride can pass two folds unnoticed. So where a freed input jumps, the point is solved alone as well."""
+    if not problem.free or len(points) < 2:
+        return None
+    in_kelvin = np.array([problem.model.layout.variables[name].unit == "°C" for name in problem.free])
+    longest = np.where(in_kelvin, _JUMP_KELVIN, _JUMP_SHARE * np.abs(freed).max(axis=0))
+    for row in (np.flatnonzero((np.abs(np.diff(freed, axis=0)) > longest).any(axis=1)) + 1).tolist():
+        try:
+            alone = answer(problem, points[row], {}).evaluate(problem.free)
+        except StodolaError:
+            return int(row)
+        if not np.allclose(alone, freed[row], rtol=1e-6, atol=1e-6):
+            return int(row)
+    return None
 
 
 def _tour(points: np.ndarray) -> np.ndarray:
