@@ -86,10 +86,15 @@ class Program:
             np.array(self._rows, dtype=np.uint32),
             np.array(
                 [
-                    (*bounds(group), 0.0 if any(s.positive for s in group) else -math.inf, group[0].floor)
+                    (
+                        *bounds(group),
+                        0.0 if any(s.positive for s in group) else -math.inf,
+                        group[0].floor,
+                        min(s.leap for s in group),
+                    )
                     for group in tape.groups
                 ]
-            ).reshape(-1, 4),
+            ).reshape(-1, 5),
         )
         self._constants = np.zeros(len(self.places))
         self._constants[self.places[:-1]] = [node.data if node.op == op.CONSTANT else 0.0 for node in tape.nodes]

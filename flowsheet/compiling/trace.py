@@ -44,6 +44,7 @@ from .summary import plant_figures
 
 FORMULA = "formula"  # the label of a user's equation
 SOFTNESS = "._softness"
+_ENTHALPY_LEAP = 600.0  # kJ/kg; beyond it may lie another phase, with a solution of its own
 
 # By plant unit: the start of last resort, and the size below which an error counts as absolute.
 _SCALES = {"kW": (1000.0, 1e-2), "kg/s": (2.0, 1e-4), "bar": (1.0, 1e-4), "kW/K": (20.0, 1e-3), "K": (10.0, 10.0)}
@@ -155,7 +156,7 @@ class Trace:
         values = {
             "m": self._value(f"{name}.m"),
             "p": self._value(f"{name}.p", typical=typical_state(fluid)[0], high=fluid.p_range[1], positive=True),
-            "h": self._value(f"{name}.h", typical=0.7 * low + 0.3 * high, low=low, high=high),
+            "h": self._value(f"{name}.h", typical=0.7 * low + 0.3 * high, low=low, high=high, leap=_ENTHALPY_LEAP),
         }
         self.states |= {value for value in values.values() if isinstance(value, Symbol)}
         for quantity in stream_variables(fluid):

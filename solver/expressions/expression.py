@@ -117,9 +117,10 @@ class Symbol(Expr):
 
     `typical` is the start of last resort, and `floor` the size below which errors count as absolute.
     A cold start stays between `low` and `high`; every iteration keeps a `positive` value above zero.
+    A continuation shortens a stride in which the value changes by more than `leap`.
     """
 
-    __slots__ = ("floor", "high", "low", "may_be_undefined", "name", "positive", "typical")
+    __slots__ = ("floor", "high", "leap", "low", "may_be_undefined", "name", "positive", "typical")
 
     def __init__(
         self,
@@ -129,6 +130,7 @@ class Symbol(Expr):
         floor: float = 1.0,
         low: float = -math.inf,
         high: float = math.inf,
+        leap: float = math.inf,
         positive: bool = False,
         may_be_undefined: bool = False,
     ) -> None:
@@ -138,6 +140,7 @@ class Symbol(Expr):
         self.floor = floor
         self.low = max(low, 0.0) if positive else low
         self.high = high
+        self.leap = leap
         self.positive = positive
         self.may_be_undefined = may_be_undefined
 

@@ -26,6 +26,7 @@ from .layout import (
     GUESSES,
     HARD_LOW,
     LAST,
+    LEAP,
     LINEARISE,
     OFF_TABLE,
     REACHED,
@@ -162,6 +163,8 @@ def _leapt(code: Code, work: Work) -> bool:
         slot = code.columns[j, 0]
         last, now = work.history[LAST, slot], work.values[slot]
         if code.limits[slot, HARD_LOW] == 0 and (now > _LEAP * last or last > _LEAP * now):
+            return True
+        if abs(now - last) > code.limits[slot, LEAP]:
             return True
     return False
 

@@ -43,7 +43,7 @@ class Work(NamedTuple):
 GUESSES, BODY, TAIL, END, FIRST, SIZE = range(6)
 
 # Columns of Code.limits. A cold start keeps within LOW and HIGH; every iteration stays above HARD_LOW.
-LOW, HIGH, HARD_LOW, FLOOR = range(4)
+LOW, HIGH, HARD_LOW, FLOOR, LEAP = range(5)
 
 # Columns of Work.tangents; AT and SLOPES are pairs. Until a tangent is in use, SLOPES are the table's.
 STATE, IN_USE, VALUE, AT, SLOPES, TANGENT_SIZE = 0, 1, 2, 3, 5, 7

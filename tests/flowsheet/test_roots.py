@@ -175,6 +175,11 @@ def test_of_three_roots_the_designs_own_branch_comes_first(y):
     )
 
 
+@pytest.mark.parametrize("seed", [116, 135])
+def test_a_sweep_does_not_leap_over_two_folds(seed):
+    assert [verdict for verdict in roots.trial(seed) if ":" in verdict] == []
+
+
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 7, 9, 16, 24])
 def test_random_questions_have_one_answer_by_every_route(seed, monkeypatch):
     monkeypatch.setattr(roots, "ROWS", 12)
