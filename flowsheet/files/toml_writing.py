@@ -34,7 +34,8 @@ def written(value: Any) -> str:
     if isinstance(value, Remarked):
         return written(value.value)
     if isinstance(value, str | bool):
-        return "".join(c if is_printable(c) else f"\\U{ord(c):08x}" for c in json.dumps(value, ensure_ascii=False))
+        text = json.dumps(value, ensure_ascii=False)  # the reader takes a bare \xa0 for a space
+        return "".join(c if is_printable(c) and c != "\xa0" else f"\\U{ord(c):08x}" for c in text)
     if isinstance(value, Mapping):
         pairs = ", ".join(f"{dotted([key])} = {written(item)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"

@@ -17,10 +17,11 @@ from ...units.parts.inside import (
     ports_of,
 )
 from ..building.names import is_public
-from ..compiling.model import Model, gated_margin
+from ..compiling.model import Model
 from .diagnosis import listed
 
 _LARGEST_SVD = 1500
+_NOISE = 1e-14  # in the margin of a branch that has no flow
 _NEAR = 3  # strides like the last one
 
 
@@ -144,11 +145,9 @@ def _at_the_critical_point(model: Model, values: np.ndarray) -> Iterator[str]:
 def _at_a_limit(model: Model, last: np.ndarray, before: np.ndarray) -> Iterator[str]:
     """The equations may lose their solution just as a flow or a pressure drop vanishes, before a check can object."""
     margins = Function(model.structure.tape.groups, [check.item.margin for check in model.conditions])
-    gated = Function(model.structure.tape.groups, list(map(gated_margin, model.conditions)))
     now, earlier = margins.on_tables(np.array([last, before])[:, margins.reads])[0]
-    applies = gated.on_tables(before[None, gated.reads])[0][0] == earlier
     with np.errstate(all="ignore"):
-        strides_left = np.where(applies & (earlier > now) & (now > 0), now / (earlier - now), np.inf)
+        strides_left = np.where((earlier > now + _NOISE) & (now > 0), now / (earlier - now), np.inf)
     if strides_left.min(initial=np.inf) < _NEAR:
         first = int(np.argmax(strides_left <= 1.5 * strides_left.min()))
         beyond = last + (strides_left[first] + 1) * (last - before)

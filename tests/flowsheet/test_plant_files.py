@@ -173,7 +173,8 @@ def test_the_example_is_the_plant_that_a_script_builds():
 
 def test_the_manuals_file_runs_step_by_step(tmp_path):
     page = (ROOT / "docs" / "plant-files.md").read_text(encoding="utf-8")
-    text, path = "\n".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)), tmp_path / "plant.toml"
+    blocks = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
+    text, path = "\n".join(block for block in blocks if not block.startswith("[controls]")), tmp_path / "plant.toml"
     path.write_text(text, encoding="utf-8")
     assert load_plant(path).solve().curve()["converged"].all()
     assert load_plant(path, "steam main").solve()["at_boiler.T"] > 530

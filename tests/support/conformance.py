@@ -67,9 +67,9 @@ def assert_derivatives_match_differences(solution, rng):
     function = Function(model.structure.tape.groups, [equation.item.residual for equation in model.trace.equations])
     x = np.nan_to_num(vector).round(9) * (1 - rng.uniform(1e-3, 2e-3, len(vector)))
     sizes = np.abs(x)[function.reads]  # so an absent species, whose entropy of mixing has no slope, stays absent
-    steps = np.diag(1e-6 * sizes)
+    steps = np.diag(3e-7 * sizes)
     up, down = (function.on_tables(x[function.reads] + sign * steps)[0] for sign in (1, -1))
-    numeric = (up - down).T / 2e-6
+    numeric = (up - down).T / 6e-7
     exact = function.jacobian(x).toarray()[:, function.reads] * sizes
     error = np.abs(exact - numeric).max(axis=1) / np.maximum(np.abs(numeric).max(axis=1), 1e-9)
     assert error.max() < 1e-5, model.trace.equations[error.argmax()]
