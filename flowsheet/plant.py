@@ -17,9 +17,10 @@ from ..units.parts.quantities import checked_number
 from .accounts.results import Results
 from .building.instructions import Instructed
 from .building.names import names_of
-from .optimisation.envelope import envelope
+from .optimisation.best_running import Optimiser, best_for_each, of_the_plant
+from .optimisation.envelope import envelope, inner_points
 from .optimisation.problem import optimize
-from .optimisation.question import Bounds, Constraints, running
+from .optimisation.question import Bounds, Constraints, Running, objective_of, running
 from .optimisation.trials import Objective
 from .solving.departure import Departure, Free
 from .solving.derivatives import sensitivity
@@ -227,12 +228,25 @@ class Solution(Results):
         table.insert(0, "load", fractions)
         return table
 
+    def _running(
+        self,
+        vary: Bounds | None,
+        subject_to: Constraints | None,
+        free: Free,
+        mode: str | None,
+        conditions: tuple[str, ...] = (),
+    ) -> Running:
+        if vary is None:
+            vary, subject_to = self._plant.operating.vary, {**self._plant.operating.subject_to, **(subject_to or {})}
+        departure = self._departure.switched(self._design, mode)
+        return running(self._point, self._design, departure, vary, subject_to, free, conditions)
+
     def envelope(
         self,
         x: str,
         y: str,
         *,
-        vary: Bounds,
+        vary: Bounds | None = None,
         subject_to: Constraints | None = None,
         free: Free = (),
         mode: str | None = None,
@@ -242,15 +256,71 @@ class Solution(Results):
 
         The rows go clockwise. They hold x, y, the inputs in `vary` and any `outputs`; `binding`, which names the limits
         that a point lies on; and `corner`, which is true where those change. The plant's own checks are limits too.
+        Without `vary`, the inputs and limits are those of `plant.operating`.
         """
-        plant = running(self._point, self._design, self._departure.switched(self._design, mode), vary, subject_to, free)
-        table = envelope(plant, x, y, names_of(outputs))
-        table.attrs |= {"vary": dict(vary), "subject_to": dict(subject_to or {})}
+        table = envelope(self._running(vary, subject_to, free, mode), x, y, names_of(outputs))
+        free = free if isinstance(free, Mapping) else table.attrs["free"]
+        table.attrs["envelope"] = {"x": x, "y": y, "vary": vary, "subject_to": subject_to, "free": free, "mode": mode}
         return table
+
+    def optimize(
+        self,
+        *,
+        maximize: Objective | None = None,
+        minimize: Objective | None = None,
+        vary: Bounds | None = None,
+        subject_to: Constraints | None = None,
+        free: Free = (),
+        mode: str | None = None,
+        starts: int = 1,
+    ) -> Optimum:
+        """The best way to run the plant as built: an off-design solution, with the findings of `Flowsheet.optimize`.
+
+        The bounds are sampled, and the search goes on from the best two samples, or the best `starts`.
+        """
+        objective, plant = objective_of(maximize, minimize, starts), self._running(vary, subject_to, free, mode)
+        found = Optimiser(plant, objective, 1 if minimize is None else -1, starts).best()
+        solution = self.off_design(found.inputs, free=free, mode=mode)
+        best = Optimum(solution._point, self._design, self._plant, solution._departure)
+        best.objective, best.inputs, best.binding = found.objective, found.inputs, found.binding
+        best.solves, best._notes = found.solves, found.warnings
+        best._goal = objective if isinstance(objective, str) else "objective"
+        return best
+
+    def optimize_each(
+        self,
+        conditions: Mapping[str, Any] | pd.DataFrame,
+        outputs: str | Iterable[str] | None = None,
+        *,
+        maximize: Objective | None = None,
+        minimize: Objective | None = None,
+        vary: Bounds | None = None,
+        subject_to: Constraints | None = None,
+        free: Free = (),
+        mode: str | None = None,
+        starts: int = 1,
+    ) -> pd.DataFrame:
+        """`optimize` for each row of `conditions`: a table like a sweep's, with `objective`, the inputs and `binding`.
+
+        A column that is no quantity of the plant, such as "price", is for the objective to read.
+        """
+        objective, names = objective_of(maximize, minimize, starts), of_the_plant(conditions)
+        plant = self._running(vary, subject_to, free, mode, names)
+        extra = [name for name in conditions if name not in names]
+        optimiser = Optimiser(plant, objective, 1 if minimize is None else -1, starts, extra)
+        wanted = list(self._point.model.trace.figures) if outputs is None else names_of(outputs)
+        return best_for_each(plant, optimiser, conditions, wanted)
+
+
+def within_envelope(solution: Solution, edge: pd.DataFrame, least: str, pairs: np.ndarray) -> np.ndarray:
+    """At each pair of an envelope's x and y, the least that a result can be. NaN where the plant cannot run."""
+    asked = dict(edge.attrs["envelope"])
+    x, y = asked.pop("x"), asked.pop("y")
+    return inner_points(solution._running(**asked), x, y, least, pairs)
 
 
 class Optimum(Solution):
-    """A design solution like any other, with what the search found."""
+    """A solution like any other, with what the search found."""
 
     objective: float
     """Over load points, their weighted mean."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,10 +22,15 @@ _STUMBLES = 2  # trials with no solution, before the wall is looked for
 _RETREAT = (0.99, 0.9, 0.6, 0.3)  # shares of a step that failed
 _SETTLED = 1e-9  # a step
 _ROUNDS = 24
+_SMOOTH = 12  # trials; a search that takes more has met a switch
+_MOST_FENCES, _SWITCH_IS_NEAR, _INSIDE_FENCE = 2, 0.05, 3e-6  # slopes are taken on one side of a fence
 _WALL_IS_NEAR = 2e-3
 
 Tag = tuple[str, int]
 """A limit: "low" or "high" with the number of an input, "margin" with that of a margin, or "wall"."""
+
+Fences = Mapping[int, float]
+"""The sign that each of some switches must keep."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,7 @@ class Summit:
     held_by: frozenset[Tag]
     sharp: bool
     walls: Sequence[Wall]
+    switches: Sequence[int]
 
 
 class _BlockedError(Exception):
@@ -83,6 +90,7 @@ class _Trials:
         """The latest true solution."""
         self._known = {start.at.tobytes(): (start, 0.0)}
         self._stumbles = 0
+        self.trail = [start]
 
     def __call__(self, at: np.ndarray) -> Probe:
         return self._trial(at)[0]
@@ -100,6 +108,7 @@ class _Trials:
         space, before = self._space, self.last
         if (state := space.solve(at, before)) and not (self._strict and space.breaks_a_check(state)):
             self.last = state
+            self.trail.append(state)
             if math.dist(at, before.at) < _SETTLED:
                 raise _StoppedError(settled=True)
             return state, 0.0
@@ -120,7 +129,7 @@ class _Trials:
                 break
         near, results = self.last, len(before.results)
         change = near.slopes @ (at - near.at)
-        beyond = Probe(at, near.vector, near.results + change[:results], near.margins + change[results:], near.slopes)
+        beyond = replace(near, at=at, results=near.results + change[:results], margins=near.margins + change[results:])
         broken = space.broken(beyond) & (-change[results:] > _FLAT * space.sizes * math.dist(at, near.at))
         if not broken.any():
             return None
@@ -137,24 +146,61 @@ class Climber:
     def __init__(self, space: OperatingRange) -> None:
         self.space = space
         self._heeded = np.arange(len(space.sizes)) < len(space.limits)
+        self._on_switches: dict[Probe, Sequence[int]] = {}
+        self._trail: list[Probe] = []
         self.closest: Probe | None = None
         """The end of the last search, whether or not it kept the limits."""
 
     def climb(self, aim: Aim, start: Probe, walls: Sequence[Wall] = ()) -> Summit | None:
-        """A check's margin may jump, or say nothing until it fails. If that defeats the search, checks are walls."""
-        summit, settled = self._climb(aim, start, list(walls), strict=False)
+        """A search that starts on a switch, or stumbles over one, is made on each side of it."""
+        summit, settled = self._on_each_side(aim, start, walls, self._on_switches.get(start, ()))
+        if len(self._trail) > _SMOOTH or not settled:
+            near, closest = summit.state if summit else self._trail[-1], self.closest
+            if crossed := self._crossed(near):
+                found, sure = self._on_each_side(aim, near, summit.walls if summit else walls, crossed)
+                if found and (summit is None or aim.height(found.state) > aim.height(summit.state) - _INSIDE_FENCE):
+                    summit, settled = found, sure or settled
+            self.closest = closest
+        # A check's margin may jump, or say nothing until it fails. If that defeats the search, checks are walls.
         sound = start if summit is None else summit.state
         if not settled and self._heeded[len(self.space.limits) :].any() and not self.space.breaks_a_check(sound):
-            summit = self._climb(aim, sound, list(walls), strict=True)[0] or summit
+            summit = self._climb(aim, sound, list(walls), {}, strict=True)[0] or summit
+        if summit and summit.switches:
+            self._on_switches[summit.state] = summit.switches
         return summit
 
-    def _climb(self, aim: Aim, state: Probe, walls: list[Wall], strict: bool) -> tuple[Summit | None, bool]:
+    def _on_each_side(
+        self, aim: Aim, start: Probe, walls: Sequence[Wall], switches: Sequence[int]
+    ) -> tuple[Summit | None, bool]:
+        found = [
+            self._climb(aim, start, list(walls), dict(zip(switches, signs, strict=True)), strict=False)
+            for signs in itertools.product((1.0, -1.0), repeat=len(switches))
+        ]
+        return max(found, key=lambda pair: aim.height(pair[0].state) if pair[0] else -math.inf)
+
+    def _crossed(self, near: Probe) -> list[int]:
+        """The switches that lie near this point, and that the last trials crossed."""
+        values, slopes = self.space.switches(near)
+        signs = np.array([self.space.switches(state)[0] for state in self._trail[-2 * _SMOOTH :]])
+        steepness = np.linalg.norm(slopes, axis=1)
+        crossed = np.flatnonzero((signs.max(axis=0) > 1e-9) & (signs.min(axis=0) < -1e-9) & (steepness > 1e-6))
+        distances = abs(values[crossed]) / steepness[crossed]
+        chosen: list[int] = []
+        for row in crossed[distances.argsort()][: (distances < _SWITCH_IS_NEAR).sum()].tolist():
+            if all(abs(slopes[row] @ slopes[other]) < 0.9999 * steepness[row] * steepness[other] for other in chosen):
+                chosen.append(row)
+        return chosen[:_MOST_FENCES]
+
+    def _climb(
+        self, aim: Aim, state: Probe, walls: list[Wall], fences: Fences, strict: bool
+    ) -> tuple[Summit | None, bool]:
         """The best point that was met, and whether the search settled there."""
         space, best, doubts = self.space, None, 0
         for _ in range(_ROUNDS):
             heeded, trials = self._heeded.sum(), _Trials(space, state, self._heeded, strict)
+            self._trail = trials.trail
             try:
-                state, settled = self._run(aim, trials, walls, strict)
+                state, settled = self._run(aim, trials, walls, fences, strict)
             except _StoppedError as stopped:
                 state, settled = trials.last, stopped.settled
             except _BlockedError as blocked:
@@ -169,13 +215,13 @@ class Climber:
             kept = not broken.any() and abs(aim.misses(state)).max(initial=0) < _ON_LINE
             gain = aim.height(state) - aim.height(best.state) if best else math.inf
             if kept and gain > (-1e-3 if walls else 0):  # a wall that was found anew may lie a little further in
-                best = self._summit(aim, state, walls)
+                best = self._summit(aim, state, walls, fences)
             if self._heeded.sum() > heeded or self._moved_walls(state, walls, strict):
                 continue
             if kept and (settled or gain < 1e-9):
                 return best, True
             doubts += 1
-            if doubts > (4 if kept else 2):
+            if doubts > (1 if fences or len(trials.trail) > _SMOOTH else 2):
                 break
         return best, False
 
@@ -197,7 +243,9 @@ class Climber:
             walls.append(found)
         return bool(stale)
 
-    def _run(self, aim: Aim, trials: _Trials, walls: Sequence[Wall], strict: bool) -> tuple[Probe, bool]:
+    def _run(
+        self, aim: Aim, trials: _Trials, walls: Sequence[Wall], fences: Fences, strict: bool
+    ) -> tuple[Probe, bool]:
         from scipy.optimize import minimize
 
         space, start, results = self.space, trials.last, len(trials.last.results)
@@ -229,6 +277,18 @@ class Climber:
                 "jac": lambda at: np.vstack([slopes(at)[~pinned], normals]),
             },
         ]
+        if fences:
+            fenced = list(fences)
+            scales = np.array([*fences.values()]) / np.maximum(
+                np.linalg.norm(space.switches(start)[1][fenced], axis=1), 1e-6
+            )
+            constraints.append(
+                {
+                    "type": "ineq",
+                    "fun": lambda at: scales * space.switches(trials(at))[0][fenced] - _INSIDE_FENCE,
+                    "jac": lambda at: scales[:, None] * space.switches(trials(at))[1][fenced],
+                }
+            )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
             found = minimize(
@@ -238,7 +298,7 @@ class Climber:
                 method="SLSQP",
                 bounds=np.clip(start.at[:, None] + [-aim.reach, aim.reach], space.low[:, None], space.high[:, None]),
                 constraints=constraints,
-                options={"ftol": 1e-10, "maxiter": 40},
+                options={"ftol": 1e-10, "maxiter": 25},
             )
         trials(found.x)
         return trials.last, bool(found.success and math.dist(found.x, trials.last.at) < _ON)
@@ -251,21 +311,30 @@ class Climber:
             for other in limits
         )
 
-    def _summit(self, aim: Aim, state: Probe, walls: Sequence[Wall]) -> Summit:
+    def _summit(self, aim: Aim, state: Probe, walls: Sequence[Wall], fences: Fences) -> Summit:
         from scipy.optimize import nnls
 
         touched = [wall for wall in walls if wall.margin(state.at) < _ON]
-        normals = self._limits_at(state, touched)
-        slopes = state.slopes[: len(state.results)]
+        normals, slopes = self._limits_at(state, touched), state.slopes[: len(state.results)]
+        switches = self._switches_at(state, fences)
         if not normals:
-            return Summit(state, frozenset(), frozenset(), False, [])
-        columns, across = np.array(list(normals.values())).T, (aim.across @ slopes).T
+            return Summit(state, frozenset(), frozenset(), False, [], list(switches))
+        columns = np.array(list(normals.values())).T
+        across = np.array([*aim.across @ slopes, *switches.values()]).reshape(-1, len(state.at)).T
         pull = aim.direction @ slopes
         forces = nnls(np.hstack([columns, across, -across]), -pull)[0][: len(normals)]
         held = frozenset(tag for tag, force in zip(normals, forces, strict=True) if force > _FLAT * 0.1)
         loose = slopes.T - columns @ np.linalg.lstsq(columns, slopes.T, rcond=1e-4)[0]
         sharp = bool((np.linalg.norm(loose, axis=0) <= _FLAT * np.linalg.norm(slopes, axis=1)).all())
-        return Summit(state, frozenset(normals), held, sharp, touched)
+        return Summit(state, frozenset(normals), held, sharp, touched, list(switches))
+
+    def _switches_at(self, state: Probe, fences: Fences) -> dict[int, np.ndarray]:
+        """With their normals. A switch can hold a point too, but is no limit."""
+        if not fences:
+            return {}
+        values, slopes = self.space.switches(state)
+        lengths = np.linalg.norm(slopes, axis=1)
+        return {i: slopes[i] / lengths[i] for i in fences if abs(values[i]) < 3 * _INSIDE_FENCE * lengths[i]}
 
     def _limits_at(self, state: Probe, walls: Sequence[Wall]) -> dict[Tag, np.ndarray]:
         """With their inward normals. A check that only repeats another limit is left out."""

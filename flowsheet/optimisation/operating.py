@@ -6,10 +6,12 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.expressions.expression import Expr, where
+from ...solver.expressions.expression import Expr, Symbol, where
 from ...solver.function import Function
 from ...solver.kernel import layout
 from ...solver.program import slots_array
@@ -17,6 +19,7 @@ from ...solver.system import ROUGH, Anchor
 from ..compiling.trace import Labelled
 from ..solving.off_design import OffDesign
 from .search import Box
+from .switches import switches_in
 from .trials import Limit
 
 FAR = 1000.0  # in widths: where an open end is taken to have no end
@@ -25,6 +28,14 @@ _STEP = 1e-6  # of a difference quotient. The kernel solves a point in less time
 _SAMPLES = 16  # for each input
 _MOST_CORNERS = 32
 _MET = 1e-8  # of a margin's size
+
+
+class Stencil(NamedTuple):
+    """The kernel's values at `origin`, and one step along each input from there."""
+
+    origin: np.ndarray
+    steps: np.ndarray
+    rows: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,27 +47,27 @@ class Probe:
     results: np.ndarray
     margins: np.ndarray  # to the user's limits, and then to the plant's checks
     slopes: np.ndarray  # of the results, and then of the margins
+    stencil: Stencil
 
 
 class OperatingRange:
-    """The first inputs of `problem` vary within `box`, and the others stay at `held`."""
+    """The first inputs of `problem` vary within `box`. The results may also read some `extra` symbols."""
 
     def __init__(
         self,
         problem: OffDesign,
         box: Box,
-        held: Sequence[float],
         results: Sequence[Expr],
         limits: Sequence[Limit],
+        extra: Sequence[Symbol] = (),
     ) -> None:
-        self.model = model = problem.model
-        self.box, self._inputs, self._held, self._results = box, problem.inputs, np.array(held), len(results)
+        self.problem, self.model, self.box, self._results = problem, problem.model, box, len(results)
         self.limits = [limit for limit in limits for _ in limit.margins]
         """One for each margin that the user gave."""
-        margins = [margin for limit in limits for margin in limit.margins]
-        margins += map(_applying, model.conditions)
-        self._function = Function(model.structure.tape.groups, [*results, *margins])
-        self._slots = slots_array(range(model.size))
+        self._own = [*results, *(margin for limit in limits for margin in limit.margins)]
+        self._groups = [*self.model.structure.tape.groups, *([symbol] for symbol in extra)]
+        self._function = Function(self._groups, [*self._own, *map(_applying, self.model.conditions)])
+        self._slots, self._inputs = slots_array(range(self.model.size)), problem.inputs
 
         ends = np.abs(np.nan_to_num([box.low, box.high, box.start], posinf=0, neginf=0)).max(axis=0)
         span = box.high - box.low
@@ -64,21 +75,23 @@ class OperatingRange:
         self.low = np.maximum((box.low - box.start) / self._width, -FAR)
         self.high = np.minimum((box.high - box.start) / self._width, FAR)
 
-        self._anchor, self._traced = problem.anchor, problem.traced
+    def survey(self, held: Sequence[float], extra: Sequence[float] = ()) -> None:
+        """Set the problem's other inputs and the extra symbols, and sample the box."""
+        self._held, self._extra, self.solves = np.array(held), np.array(extra), 0
         self.samples = self._sampled()
         """Solutions spread over the box."""
-        table = np.array([state.margins for state in self.samples]).reshape(-1, len(margins))
-        self.sizes = np.maximum(np.median(abs(table - table[:1]), axis=0), 1e-6) if len(table) else np.ones(0)
+        table = np.array([state.margins for state in self.samples] or [[0.0]])
+        self.sizes = np.maximum(np.median(abs(table - table[0]), axis=0), 1e-6)
         """What each margin typically changes by."""
+
+    def described(self, at: np.ndarray) -> str:
+        return ", ".join(f"{name} = {x:.6g}" for name, x in zip(self.box.names, self.inputs(at), strict=True))
 
     def inputs(self, at: np.ndarray) -> np.ndarray:
         """In plant units. A point on a bound has the very number that was given."""
         values = self.box.start + at * self._width
         values = np.where((abs(at - self.low) < 1e-10) & (at > -FAR), self.box.low, values)
         return np.where((abs(at - self.high) < 1e-10) & (at < FAR), self.box.high, values)
-
-    def coordinates(self, inputs: np.ndarray) -> np.ndarray:
-        return np.asarray((inputs - self.box.start) / self._width)
 
     def broken(self, state: Probe) -> np.ndarray:
         """For each margin, whether it is not kept."""
@@ -90,26 +103,42 @@ class OperatingRange:
         """From a neighbour, through states that break limits too. One that is not `sloped` gives up soon."""
         steps = np.where(at + _STEP > self.high, -_STEP, _STEP)
         points = np.vstack([at, at + np.diag(steps)]) if sloped else at[None]
-        targets = self._traced(np.hstack([self.inputs(points), np.tile(self._held, (len(points), 1))]))
-        anchor = self._anchor if near is None else Anchor(near.vector, self._anchor.signs)
-        system = self.model.system
+        targets = self.problem.traced(np.hstack([self.inputs(points), np.tile(self._held, (len(points), 1))]))
+        anchor, system = self.problem.anchor, self.model.system
+        anchor = anchor if near is None else Anchor(near.vector, anchor.signs)
+        self.solves += 1
         vectors, flags = system.sweep(
             anchor, self._inputs, targets, self._slots, anywhere=True, finest=ROUGH if sloped else 0.5
         )
         if (flags & layout.UNSOLVED).any():
             return None
-        values, off_table = self._function.on_tables(vectors[:, self._function.reads])
+        stencil = np.hstack([vectors, np.tile(self._extra, (len(vectors), 1))])
+        values, off_table = self._function.on_tables(stencil[:, self._function.reads])
         for row in np.flatnonzero((off_table | (flags & layout.OFF_TABLE > 0)) & (flags & layout.VIOLATED == 0)):
             outcome = system.follow(Anchor(vectors[row], anchor.signs), self._inputs, targets[row], anywhere=True)
             if outcome.refusal or outcome.flags & layout.UNSOLVED:
                 return None
-            vectors[row], values[row] = outcome.values, self._function(outcome.values)
+            vectors[row] = stencil[row, : self.model.size] = outcome.values
+            values[row] = self._function(stencil[row])
         if not np.isfinite(values).all():
             if not np.isfinite(values[:, : self._results + len(self.limits)]).all():
                 return None
             values = np.nan_to_num(values, nan=-1.0, posinf=1e30, neginf=-1e30)
         slopes = (values[1:] - values[0]).T / steps[: len(values) - 1]
-        return Probe(at.copy(), vectors[0], values[0, : self._results], values[0, self._results :], slopes)
+        results, margins = values[0, : self._results], values[0, self._results :]
+        return Probe(at.copy(), vectors[0], results, margins, slopes, Stencil(at.copy(), steps, stencil))
+
+    @cached_property
+    def _switches(self) -> Function:
+        residuals = [equation.item.residual for equation in self.model.trace.equations]
+        return Function(self._groups, switches_in([*residuals, *self._own]))
+
+    def switches(self, state: Probe) -> tuple[np.ndarray, np.ndarray]:
+        """For each place where the equations change their form: a value that changes its sign there, and its slopes."""
+        origin, steps, rows = state.stencil
+        values = np.nan_to_num(self._switches.on_tables(rows[:, self._switches.reads])[0], posinf=0, neginf=0)
+        slopes = (values[1:] - values[0]).T / steps
+        return values[0] + slopes @ (state.at - origin), slopes
 
     def _sampled(self) -> list[Probe]:
         """The start, the corners, and points spread evenly between. An open end is sampled for a width or two."""

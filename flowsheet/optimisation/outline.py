@@ -22,6 +22,7 @@ _SAG = 4e-4  # the same for its distance from the outline
 _SAME = 2e-6
 _CROWDED = 1e-3  # points this near to a corner served only to find it
 _OUTSIDE = 2e-3
+_NOTCH = 0.02
 _DIRECTIONS = 0.4 + np.arange(6) * math.pi / 3  # none is square to an axis, along which edges often run
 _MOST_CLIMBS, _SECOND_LOOKS = 3000, 10
 _JUMP = 10  # times as far apart in the inputs as in the results
@@ -163,14 +164,28 @@ class Outline:
             return
         along = (end - start) / length
         outward, middle = np.array([-along[1], along[0]]), (start + end) / 2
+        if (
+            length < _LONGEST
+            and len(self._ring) > 3
+            and max(outward @ n.outward for n in (node, self._ring[following])) < -0.5
+        ):
+            self._ring[i - 1].done = node.done = False  # the two have passed each other
+            del self._ring[i if b.sharp and not a.sharp else following]
+            return
         point = None if one_edge or length < _CROWDED else self._corner(a, b, along, outward)
         if point is None:
             aim = self._along_line(middle, outward)
             point = self._best(aim, self._starts(a, b, aim, one_edge, length), [a if a.walls else b])
             point = point or self._best(aim, [a.state, b.state, *self._nearest(aim, 3)])
             sag = abs(outward @ (self._place(point.state) - middle)) if point else math.inf
-            node.done = point is None or (length < _CROWDED and sag > length)  # lost in rounding
-            if node.done and length > 10 * _CROWDED:
+            if (
+                point
+                and sag > 0.3 * length > _SAME
+                and self._improve(i, point.state) | self._improve(following, point.state)
+            ):
+                return
+            node.done = point is None or (length < _NOTCH and sag > 2 * length)  # the perpendicular grazes the outline
+            if node.done and length > _NOTCH:
                 raise GapError(a.state, b.state)
             node.smooth = length < _CROWDED or (length < _LONGEST and sag < _SAG)
         if point and not node.done:
@@ -178,7 +193,11 @@ class Outline:
 
     def _starts(self, a: Summit, b: Summit, aim: Aim, one_edge: bool, length: float) -> list[Probe]:
         """With more inputs than results, or beyond a fold, several ways to run the plant compete for an edge."""
-        halfway = self._space.solve((a.state.at + b.state.at) / 2, a.state) if one_edge else None
+        halfway = (
+            self._space.solve((a.state.at + b.state.at) / 2, a.state)
+            if one_edge and not (a.switches or b.switches)
+            else None
+        )
         starts = [halfway] if halfway and not self._space.breaks_a_check(halfway) else [a.state, b.state]
         return [*starts, *(self._nearest(aim, 2) if length > 2 * _LONGEST else ())]
 

@@ -53,7 +53,7 @@ def smallest_of(expression: Expr) -> list[Expr]:
 
 
 def bounded(model: Model, station: int, name: str, result: Objective, bound: float, is_high: bool) -> Limit:
-    value = traced(result, model, f"The function for {name}")
+    value = traced(result, SymbolicResults(model), f"The function for {name}")
     definitions = [e.item.right for e in model.trace.equations if e.item.left is value and e.item.right.op == op.MIN]
     terms = smallest_of(definitions[0]) if definitions else smallest_of(value)
     return Limit(station, name, [bound - value] if is_high else [term - bound for term in terms], bound, is_high)
@@ -115,7 +115,9 @@ class Trials:
         self._inputs = [slots_array([design.slots[name] for name in (*resizing.inputs, *resizing.names)])]
         self._inputs += [slots_array(sorted(station.model.structure.given)) for station in stations[1:]]
         self._objectives = [
-            station.weight * traced(objective, station.model, "The objective") if station.weight else wrap(0)
+            station.weight * traced(objective, SymbolicResults(station.model), "The objective")
+            if station.weight
+            else wrap(0)
             for station in stations
         ]
         self._passed = [
@@ -231,9 +233,8 @@ def _or_unsolved(compute: Callable[[], np.ndarray]) -> np.ndarray:
         raise UnsolvedError(lambda: refusal, 0, None) from error
 
 
-def traced(result: Objective, model: Model, what: str) -> Expr:
+def traced(result: Objective, results: SymbolicResults, what: str) -> Expr:
     """A result's name, or a function of the results, as an expression."""
-    results = SymbolicResults(model)
     value = results[result] if isinstance(result, str) else result(results)
     if not isinstance(value, Expr):
         raise SpecificationError(

@@ -185,7 +185,7 @@ def test_an_extraction_plant_ends_where_its_bleeds_run_dry():
     ("question", "error", "words"),
     [
         ({"vary": {"s.u": (0, None), "s.v": (0, 1)}}, SpecificationError, "no limit stops s.u. Give its upper"),
-        ({"subject_to": {"s.x": (2, None)}}, InfeasibleError, r"empty.*s\.x is 1, not at least 2"),
+        ({"subject_to": {"s.x": (2, None)}}, InfeasibleError, r"keeps all.*s\.x is 1, not at least 2"),
         ({"subject_to": {lambda r: abs(r["s.x"]): (0.6, None)}}, ConvergenceError, "separate parts"),
         ({"subject_to": {lambda r: 3: (0, 1)}}, SpecificationError, "constraint 1 gives 3"),
         ({"vary": {"s.x": (0, 1)}}, SpecificationError, "s.x"),
