@@ -2,6 +2,7 @@
 
 from .charts.curves import curve_chart, sizing_map
 from .charts.cycles import ph_chart, ts_chart
+from .charts.envelopes import envelope_chart
 from .charts.exchangers import qt_chart
 from .charts.losses import exergy_chart
 from .charts.sankey import sankey_chart
@@ -17,6 +18,7 @@ __all__ = [
     "diagram",
     "dispatch_chart",
     "duration_chart",
+    "envelope_chart",
     "exergy_chart",
     "ph_chart",
     "qt_chart",

@@ -52,6 +52,8 @@ def heading(name: object, units: Mapping[str, str] | None = None) -> Heading:
     """The unit is that in `units`, or the one in which the name ends. Efficiencies and shares are in per cent."""
     name = str(name)
     unit = (units or {}).get(name, "")
+    if name.endswith(" factor"):
+        return Heading(f"{heading(name.removesuffix(' factor')).label} factor", unit)
     if "." in name:  # a quantity of the plant keeps the name by which it is read
         return Heading(name, unit)
     if name in SUMMARY and unit in ("", SUMMARY[name].unit):

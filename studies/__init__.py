@@ -9,6 +9,8 @@ from .annual.simulation import Year, year
 from .economics import Grant, Premium, annuity_factor, appraise, levelised_cost
 from .measured.calibration import Calibration, calibrate
 from .measured.reconciliation import Reconciliation, reconcile
+from .operation.corrections import Corrections, correction_curves
+from .operation.linear_model import DispatchModel, dispatch_model
 from .result import StudyResult
 from .screening import screen
 from .second_law.plant_balance import exergy
@@ -20,7 +22,9 @@ from .solar.sun import solar_weather
 __all__ = [
     "Calibration",
     "CogenerationPrices",
+    "Corrections",
     "CustomerGroup",
+    "DispatchModel",
     "Grant",
     "HeatNetwork",
     "HeatSource",
@@ -36,6 +40,8 @@ __all__ = [
     "annuity_factor",
     "appraise",
     "calibrate",
+    "correction_curves",
+    "dispatch_model",
     "exergy",
     "levelised_cost",
     "plan_district",

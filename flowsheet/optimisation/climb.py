@@ -315,8 +315,8 @@ class Climber:
         from scipy.optimize import nnls
 
         touched = [wall for wall in walls if wall.margin(state.at) < _ON]
-        normals, slopes = self._limits_at(state, touched), state.slopes[: len(state.results)]
-        switches = self._switches_at(state, fences)
+        switches, slopes = self._switches_at(state, fences), state.slopes[: len(state.results)]
+        normals = self._limits_at(state, touched, list(switches.values()))
         if not normals:
             return Summit(state, frozenset(), frozenset(), False, [], list(switches))
         columns = np.array(list(normals.values())).T
@@ -336,8 +336,8 @@ class Climber:
         lengths = np.linalg.norm(slopes, axis=1)
         return {i: slopes[i] / lengths[i] for i in fences if abs(values[i]) < 3 * _INSIDE_FENCE * lengths[i]}
 
-    def _limits_at(self, state: Probe, walls: Sequence[Wall]) -> dict[Tag, np.ndarray]:
-        """With their inward normals. A check that only repeats another limit is left out."""
+    def _limits_at(self, state: Probe, walls: Sequence[Wall], switches: Sequence[np.ndarray]) -> dict[Tag, np.ndarray]:
+        """With their inward normals. A check that only repeats another limit, or a switch, is left out."""
         space, axes = self.space, np.eye(len(state.at))
         normals: dict[Tag, np.ndarray] = {("low", int(i)): axes[i] for i in np.flatnonzero(state.at - space.low < _ON)}
         normals |= {("high", int(i)): -axes[i] for i in np.flatnonzero(space.high - state.at < _ON)}
@@ -345,7 +345,8 @@ class Climber:
         for row in np.flatnonzero(self._heeded).tolist():
             slope = state.slopes[len(state.results) + row]
             steepness = float(np.linalg.norm(slope))
-            if steepness > _FLAT * space.sizes[row] and state.margins[row] < _ON * steepness:
+            repeats = row >= len(space.limits) and any(abs(slope @ n) > 0.999 * steepness for n in switches)
+            if not repeats and steepness > _FLAT * space.sizes[row] and state.margins[row] < _ON * steepness:
                 others.append((("margin", row), slope / steepness))
         others += [(("wall", 0) if wall.check is None else ("margin", wall.check), wall.normal) for wall in walls]
         for tag, normal in others:

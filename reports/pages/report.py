@@ -11,10 +11,12 @@ from ...core.errors import SpecificationError
 from ...flowsheet import Optimum, Solution
 from ...flowsheet.accounts.views import SolutionView
 from ...flowsheet.plant import findings_table
-from ...studies import StudyResult, Year, exergy
+from ...studies import DispatchModel, StudyResult, Year, exergy
+from ...studies.operation.interior import outline_of
 from ..charts.curves import curve_chart
 from ..charts.cycles import ph_chart, ts_chart, working_cycles
 from ..charts.energy import energy_flows
+from ..charts.envelopes import envelope_chart
 from ..charts.exchangers import exchangers, qt_chart
 from ..charts.losses import exergy_chart, is_exergy
 from ..charts.sankey import sankey_chart
@@ -36,16 +38,23 @@ def write_report(
     path: str | os.PathLike[str],
     *,
     curve: pd.DataFrame | None = None,
+    envelope: pd.DataFrame | None = None,
     title: str | None = None,
 ) -> None:
     """Write one HTML page that opens offline. With `curve=design.curve()`, or a sweep, it has a slider.
+
+    With `envelope=design.envelope(...)`, it is the page of that envelope.
 
     A picture that cannot be drawn is named, with the reason, on the page and on standard error.
     """
     target = Target(path, ".html", ".htm")
     if curve is not None and not isinstance(result, Solution):
         raise SpecificationError("curve= goes with a design: write_report(design, path, curve=design.curve()).")
-    if isinstance(result, Solution):
+    if envelope is not None:
+        if curve is not None or not isinstance(result, Solution):
+            raise SpecificationError("envelope= goes with a solution alone: write_report(design, path, envelope=edge).")
+        page = _of_envelope(result, envelope, title)
+    elif isinstance(result, Solution):
         page = _of_point(result, title) if curve is None else _of_curve(result, curve, title)
     elif isinstance(result, Year):
         page = _of_year(result, title)
@@ -106,6 +115,19 @@ def _of_curve(design: Solution, table: pd.DataFrame, title: str | None) -> Page:
     page.add("Streams", stops.each(stream_table))
     page.add("Units", stops.each(unit_table))
     _add_charts(page, design, " at design" if at_design else " at the starting point")
+    return page
+
+
+def _of_envelope(solution: Solution, edge: pd.DataFrame, title: str | None) -> Page:
+    view = SolutionView(solution)
+    outline_of(solution, edge)
+    mode = f" in the mode {edge.attrs['mode']}" if "mode" in edge.attrs else ""
+    page = Page(title or view.layout.name, f"Operating envelope{mode}, over {', '.join(edge.attrs['inputs'])}.")
+    page.add("Envelope", page.chart("Envelope", partial(envelope_chart, solution, edge)))
+    page.add("Warnings", messages(edge.attrs["warnings"], "warnings"))
+    page.add("Corners", frame(edge[edge["corner"]].drop(columns="corner")) if edge["corner"].any() else "")
+    page.add("Outline", frame(edge))
+    page.add(f"Heat balance: {_state(view)}", page.diagram(solution))
     return page
 
 
@@ -179,8 +201,11 @@ def _of_study(study: StudyResult, title: str | None) -> Page:
     charts = dict(study.charts)
     if is_exergy(study) and study["supplied_kW"] > 0:
         charts.setdefault("balance", partial(exergy_chart, study))
+    if isinstance(study, DispatchModel):
+        charts["corners"] = partial(envelope_chart, study)
+    charts |= {name: partial(curve_chart, table) for name, table in study.tables.items() if "drawn" in table.attrs}
     for name in dict.fromkeys([*charts, *study.tables]):
         chart = page.chart(str(name), charts[name]) if name in charts else ""
         table = frame(study.tables[name]) if name in study.tables else ""
-        page.add(capitalised(str(name)), chart, table)
+        page.add(str(name) if "." in str(name) else capitalised(str(name)), chart, table)
     return page

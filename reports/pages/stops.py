@@ -60,8 +60,8 @@ class Stops:
         self._first = int(np.argmin(away.sum(axis=1)))
 
     def curves(self) -> list[tuple[str, pd.DataFrame]]:
-        """Tables to draw over their first column, with their captions. A grid has one for each value of the rest."""
-        first, *others = self._swept
+        """Tables to draw over their first column, with captions. Inputs beyond the third part the table."""
+        first, others = self._swept[0], self._swept[3:]
         table = self._table.loc[:, ~self._table.columns.duplicated()]
         table = table[[first, *table.columns.drop(first)]]
         if not (others and table[first].duplicated().any()):

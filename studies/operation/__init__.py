@@ -1,0 +1,1 @@
+"""What engineers take from a plant as built: correction curves, and a model for dispatch tools."""
