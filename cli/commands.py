@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .. import cases as published
 from .. import studies
 from ..cases.registry import CASES, STUDIES, study_inputs
-from ..flowsheet import Solution, save_plant, save_solution
+from ..flowsheet import Solution, SpecificationError, save_plant, save_solution
 from ..properties import fit_fluid
 from ..reports.notation import with_index
 from . import reading, text
@@ -155,6 +155,71 @@ def optimize(arguments: Namespace) -> int:
     _show_solution(arguments, "best design", best, objective=best.objective, inputs=best.inputs, binding=best.binding)
     if arguments.save:
         save_plant(best.plant, arguments.save, overwrite=arguments.force)
+    return 0
+
+
+def _leeway(arguments: Namespace) -> dict[str, Any]:
+    return {
+        "vary": reading.bounds(arguments.vary, "--vary") or None,
+        "subject_to": reading.bounds(arguments.subject_to, "--subject-to"),
+        "free": reading.freed(arguments.free),
+        "mode": arguments.mode,
+    }
+
+
+def envelope(arguments: Namespace) -> int:
+    design = reading.solution(arguments)
+    edge = design.envelope(arguments.x, arguments.y, outputs=arguments.output, **_leeway(arguments))
+    if arguments.json:
+        show_json(edge.to_dict("records"))
+    else:
+        corners = edge[edge["corner"]].drop(columns="corner")
+        show(
+            text.results(
+                f"{design.plant.name}: envelope", {}, {"corners": corners} if len(corners) else {"outline": edge}
+            )
+        )
+    tell("warning", edge.attrs["warnings"])
+    write_files(arguments, design, envelope=edge)
+    return 0
+
+
+def dispatch(arguments: Namespace) -> int:
+    design = reading.solution(arguments)
+    edge = design.envelope(arguments.x, arguments.y, **_leeway(arguments))
+    _show_study(arguments, studies.dispatch_model(design, edge, **_given(arguments, ("pieces", "tolerance"))))
+    return 0
+
+
+def operate(arguments: Namespace) -> int:
+    design, question = reading.solution(arguments), _given(arguments, ("maximize", "minimize", "starts"))
+    if arguments.over:
+        if arguments.save:
+            raise SpecificationError("--save stores one solution, and --over gives many. Use --tables.")
+        conditions, outputs = reading.steps(arguments.over, design), [*text.brief(design.summary), *arguments.output]
+        table = design.optimize_each(conditions, outputs, **question, **_leeway(arguments))
+        table.attrs["drawn"] = list(table.select_dtypes("number").columns.drop([*conditions, "objective"]))
+        failed = [f"No optimum in row {row + 1}. {why}" for row, why in table["reason"].items() if why]
+        tables = {"optima": table if failed or arguments.json else table.drop(columns=["converged", "reason"])}
+        warnings = [*table.attrs["warnings"], *failed[:_MOST_FAILURES]]
+        _show_study(arguments, studies.StudyResult(f"{design.plant.name}: best way to run", {}, tables, warnings))
+        return 1 if failed else 0
+    best = design.optimize(**question, **_leeway(arguments))
+    if not arguments.json:
+        show(text.optimum(best) + "\n")
+    findings = {"objective": best.objective, "inputs": best.inputs, "binding": best.binding}
+    _show_solution(arguments, "best way to run", best, **findings)
+    if arguments.save:
+        save_solution(best, arguments.save, overwrite=arguments.force)
+    return 0
+
+
+def corrections(arguments: Namespace) -> int:
+    design = reading.solution(arguments)
+    reading.assignments(arguments.over, "--over", "air.T=-10:40:11")  # each once
+    conditions = {name: values for typed in arguments.over for name, values in reading.steps([typed], design).items()}
+    options = {"free": reading.freed(arguments.free), "hold": arguments.hold, "mode": arguments.mode}
+    _show_study(arguments, studies.correction_curves(design, conditions, arguments.output or None, **options))
     return 0
 
 

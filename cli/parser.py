@@ -193,13 +193,57 @@ def _solving(command: Callable[[str, str, str], ArgumentParser]) -> None:
     year.set_defaults(last_series=None, series={}, reading={})
 
 
+def _running(command: ArgumentParser) -> ArgumentParser:
+    _plant(command)
+    _repeated(command, "--vary", "NAME=LOW:HIGH", "an input and its bounds; by default, those of [operating]")
+    _repeated(command, "--subject-to", "NAME=LOW:HIGH", "a result and its bounds, of which one may be left out")
+    _repeated(command, "--free", "NAME", "an input that follows, where a result is given or varied")
+    _mode(command)
+    return command
+
+
+def _as_built(command: Callable[[str, str, str], ArgumentParser]) -> None:
+    example = "plant.toml --vary live.m=12:30 --vary town.heat=0: --subject-to tail.m=1.5:"
+    envelope = _running(command("envelope", "trace the region in which the plant can run", example))
+    _repeated(envelope, "--output", "NAME", "one more result to show")
+    dispatch = _running(command("dispatch", "make a linear model of the envelope, for dispatch tools", example))
+    dispatch.add_argument("--pieces", type=int, metavar="N", help="the most convex pieces; 1 is a linear model")
+    dispatch.add_argument("--tolerance", metavar="SHARE", help="the error at which no more pieces are made")
+    for region in (envelope, dispatch):
+        region.add_argument("--x", default="heat", metavar="NAME", help="the first result; by default, heat")
+        region.add_argument("--y", default="power_net", metavar="NAME", help="the second; by default, power_net")
+        _outputs(region)
+
+    example = "plant.toml --maximize power_net --vary air.m=500:4000 --over air.T=0:30:7"
+    operate = _running(command("operate", "find the best way to run the plant as built", example))
+    _goal(operate)
+    _repeated(operate, "--over", "NAME=FROM:TO:COUNT", "conditions, as for a sweep; each gets its own optimum")
+    _repeated(operate, "--output", "NAME", "with --over, a result to show beside the key figures")
+    operate.add_argument("--starts", type=int, default=1, metavar="N", help="search from the best N samples")
+    _outputs(operate, "the solution")
+
+    example = "krosno --over water_return.T=45:65:9 --tables corrections.xlsx"
+    corrections = command("corrections", "give correction curves against the design point", example)
+    _plant(corrections)
+    _repeated(corrections, "--over", "NAME=FROM:TO:COUNT", "a condition, which changes alone", required=True)
+    _repeated(corrections, "--output", "NAME", "a result to correct, in place of the key figures")
+    _repeated(corrections, "--hold", "NAME", "a result that stays at its reference")
+    _repeated(corrections, "--free", "NAME", "an input that then follows")
+    _mode(corrections)
+    _outputs(corrections)
+
+
+def _goal(command: ArgumentParser) -> None:
+    goal = command.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--maximize", metavar="NAME", help="the result to make largest")
+    goal.add_argument("--minimize", metavar="NAME", help="the result to make smallest")
+
+
 def _analysing(command: Callable[[str, str, str], ArgumentParser]) -> None:
     example = "krosno --maximize power_net --vary live.p=4:12 --subject-to evaporator.pinch=10:"
     optimize = command("optimize", "find the best design", example)
     _plant(optimize)
-    goal = optimize.add_mutually_exclusive_group(required=True)
-    goal.add_argument("--maximize", metavar="NAME", help="the result to make largest")
-    goal.add_argument("--minimize", metavar="NAME", help="the result to make smallest")
+    _goal(optimize)
     _repeated(optimize, "--vary", "NAME=LOW:HIGH", "an input and its bounds", required=True)
     _repeated(optimize, "--subject-to", "NAME=LOW:HIGH", "a result and its bounds, of which one may be left out")
     _repeated(optimize, "--at-load", "SHARE=WEIGHT", "judge the design by its mean over these loads")
@@ -269,6 +313,7 @@ def build() -> ArgumentParser:
 
     command("cases", "list the cases, their variants and the studies", "")
     _solving(command)
+    _as_built(command)
     _analysing(command)
 
     study = command("study", "run a published study", "krosno-sizing --report sizing.html")

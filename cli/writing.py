@@ -52,12 +52,12 @@ def check_files(arguments: Namespace) -> None:
             raise SpecificationError(f"{name} exists. Choose another name, or replace it with --force.")
 
 
-def write_files(arguments: Namespace, result: Any, curve: Any = None) -> None:
+def write_files(arguments: Namespace, result: Any, curve: Any = None, envelope: Any = None) -> None:
     if arguments.tables:
         from ..reports import write_tables
 
-        write_tables(result if curve is None else curve, arguments.tables)
+        write_tables(next(tables for tables in (curve, envelope, result) if tables is not None), arguments.tables)
     if arguments.report:
         from ..reports import write_report
 
-        write_report(result, arguments.report, curve=curve)
+        write_report(result, arguments.report, curve=curve, envelope=envelope)

@@ -106,7 +106,7 @@ class Optimiser:
                 plant.problem, plant.box, [self._objective], [*plant.limits, *limits], symbols
             )
         space = surveyed(self._spaces[ranges], held, ["The objective"], extra)
-        climber = Climber(space)
+        climber = Climber(space, thorough=True)
         sound = [state for state in space.samples if not space.broken(state).any()] or [way_to_run(climber)]
         heights = np.array([state.results[0] for state in sound])
         size = max(np.ptp(heights), np.linalg.norm(sound[0].slopes[0]), 1e-9 * abs(heights[0]), 1e-300)

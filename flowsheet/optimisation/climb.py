@@ -141,10 +141,13 @@ class _Trials:
 
 
 class Climber:
-    """Of the plant's many checks, it heeds those that have been seen to fail."""
+    """Of the plant's many checks, it heeds those that have been seen to fail.
 
-    def __init__(self, space: OperatingRange) -> None:
-        self.space = space
+    A `thorough` one looks for a switch beside every point that it finds, and not only when a search is slow.
+    """
+
+    def __init__(self, space: OperatingRange, thorough: bool = False) -> None:
+        self.space, self._thorough = space, thorough
         self._heeded = np.arange(len(space.sizes)) < len(space.limits)
         self._on_switches: dict[Probe, Sequence[int]] = {}
         self._trail: list[Probe] = []
@@ -154,7 +157,7 @@ class Climber:
     def climb(self, aim: Aim, start: Probe, walls: Sequence[Wall] = ()) -> Summit | None:
         """A search that starts on a switch, or stumbles over one, is made on each side of it."""
         summit, settled = self._on_each_side(aim, start, walls, self._on_switches.get(start, ()))
-        if len(self._trail) > _SMOOTH or not settled:
+        if self._thorough or len(self._trail) > _SMOOTH or not settled:
             near, closest = summit.state if summit else self._trail[-1], self.closest
             if crossed := self._crossed(near):
                 found, sure = self._on_each_side(aim, near, summit.walls if summit else walls, crossed)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import SpecificationError
+from ...core.wording import worded
 from ...units.parts.quantities import valid_range
 from ..compiling.layout import Layout
 from ..compiling.model import Model
@@ -64,7 +65,8 @@ def limits_of(model: Model, station: int, constraints: Constraints | None) -> li
 def varied(layout: Layout, vary: Bounds) -> list[str]:
     names = [layout.resolve(name) for name in _ranges(layout, vary, "vary")]
     if not names or len(set(names)) < len(names):
-        raise SpecificationError("vary must name one or more inputs, each once, as in vary={'live.p': (4, 12)}.")
+        example = worded("vary={'live.p': (4, 12)}", command="--vary live.p=4:12")
+        raise SpecificationError(f"vary must name one or more inputs, each once, as in {example}.")
     return names
 
 

@@ -121,13 +121,13 @@ def _of_curve(design: Solution, table: pd.DataFrame, title: str | None) -> Page:
 def _of_envelope(solution: Solution, edge: pd.DataFrame, title: str | None) -> Page:
     view = SolutionView(solution)
     outline_of(solution, edge)
+    start = "" if view.is_design else f". The starting point: {_state(view)}"
     mode = f" in the mode {edge.attrs['mode']}" if "mode" in edge.attrs else ""
-    page = Page(title or view.layout.name, f"Operating envelope{mode}, over {', '.join(edge.attrs['inputs'])}.")
+    page = Page(title or view.layout.name, f"Operating envelope{mode}, over {', '.join(edge.attrs['inputs'])}{start}.")
     page.add("Envelope", page.chart("Envelope", partial(envelope_chart, solution, edge)))
     page.add("Warnings", messages(edge.attrs["warnings"], "warnings"))
     page.add("Corners", frame(edge[edge["corner"]].drop(columns="corner")) if edge["corner"].any() else "")
     page.add("Outline", frame(edge))
-    page.add(f"Heat balance: {_state(view)}", page.diagram(solution))
     return page
 
 
