@@ -6,6 +6,7 @@ That of an example is in examples/output/.
 
 import math
 import re
+import shutil
 import textwrap
 from contextlib import chdir
 from decimal import Decimal
@@ -63,9 +64,10 @@ def program_of(path: Path) -> str:
 
 
 def run(path: Path) -> Transcript:
-    """Runs a page or an example in an empty folder. An example needs examples/ on `sys.path`."""
+    """Runs a page or an example in a folder with only the example plant files. It needs examples/ on `sys.path`."""
     transcript = Transcript()
     with TemporaryDirectory() as folder, chdir(folder):
+        shutil.copytree(ROOT / "examples", "examples", ignore=shutil.ignore_patterns("*.py", "output", "__pycache__"))
         namespace = {"__name__": "__main__", "__file__": str(path), "print": transcript}
         exec(compile(program_of(path), str(path), "exec"), namespace)
     return transcript

@@ -36,7 +36,7 @@ class BestRunning:
     warnings: list[str]
 
 
-class Conditions(SymbolicResults):
+class RowResults(SymbolicResults):
     """Results, and beside them the columns of a table that are no quantities of the plant, such as a price."""
 
     def __init__(self, model: Model, names: Sequence[str]) -> None:
@@ -56,7 +56,7 @@ class Optimiser:
         self, plant: Running, objective: Objective, sign: float, starts: int, extra: Sequence[str] = ()
     ) -> None:
         self._plant, self._sign, self._starts = plant, sign, starts
-        self._read = Conditions(plant.problem.model, extra)
+        self._read = RowResults(plant.problem.model, extra)
         self._objective = traced(objective, self._read, "The objective")
         if unread := sorted(self._read.unread):
             raise UnknownNameError(
@@ -118,7 +118,7 @@ class Optimiser:
                 f"The search did not settle, from {space.described(starts[0].at)}. Give every input both bounds, or "
                 "narrow them."
             )
-        best = max(found, key=lambda summit: aim.height(summit.state))
+        best = max(found, key=aim.merit)
         require_closed(space, [best.state], "The objective has no best value")
         return space, best, space.solves
 

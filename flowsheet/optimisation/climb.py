@@ -5,32 +5,26 @@ from __future__ import annotations
 import itertools
 import math
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...solver.kernel.layout import CHECK_TOLERANCE
 from .operating import OperatingRange, Probe
+from .steps import FLAT, INSIDE_FENCE, BlockedError, Fences, Steps, StoppedError
 from .walls import Wall, wall_between
 
 _ON = 1e-7  # a point this near to a limit lies on it
 _INSIDE_LIMIT, _INSIDE_CHECK = 1e-10, 1e-8  # how far inside the search aims, so that it ends inside
 _ON_LINE = 3e-7
-_FLAT = 1e-5  # of the steepest slope of a result
-_STUMBLES = 2  # trials with no solution, before the wall is looked for
-_RETREAT = (0.99, 0.9, 0.6, 0.3)  # shares of a step that failed
-_SETTLED = 1e-9  # a step
 _ROUNDS = 24
 _SMOOTH = 12  # trials; a search that takes more has met a switch
-_MOST_FENCES, _SWITCH_IS_NEAR, _INSIDE_FENCE = 2, 0.05, 3e-6  # slopes are taken on one side of a fence
+_MOST_FENCES, _SWITCH_IS_NEAR = 2, 0.05
 _WALL_IS_NEAR = 2e-3
 
 Tag = tuple[str, int]
 """A limit: "low" or "high" with the number of an input, "margin" with that of a margin, or "wall"."""
-
-Fences = Mapping[int, float]
-"""The sign that each of some switches must keep."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +41,10 @@ class Aim:
 
     def height(self, state: Probe) -> float:
         return float(self.direction @ state.results)
+
+    def merit(self, summit: Summit) -> float:
+        """A point on a switch keeps a hair's breadth from it, which is not held against it."""
+        return self.height(summit.state) + (10 * INSIDE_FENCE if summit.switches else 0)
 
     def misses(self, state: Probe) -> np.ndarray:
         return np.asarray(self.across @ state.results - self.levels)
@@ -65,79 +63,6 @@ class Summit:
     sharp: bool
     walls: Sequence[Wall]
     switches: Sequence[int]
-
-
-class _BlockedError(Exception):
-    """The way from a solution to a trial ends at a wall."""
-
-    def __init__(self, start: Probe, target: np.ndarray) -> None:
-        self.start, self.target = start, target
-
-
-class _StoppedError(Exception):
-    """A run of SLSQP is not worth going on with: it has settled, or it lacks a check."""
-
-    def __init__(self, settled: bool) -> None:
-        self.settled = settled
-
-
-class _Trials:
-    """The points that one run of SLSQP asks for. It knows of no point that has no solution, so each gets a stand-in."""
-
-    def __init__(self, space: OperatingRange, start: Probe, heeded: np.ndarray, strict: bool) -> None:
-        self._space, self._heeded, self._strict = space, heeded, strict
-        self.last = start
-        """The latest true solution."""
-        self._known = {start.at.tobytes(): (start, 0.0)}
-        self._stumbles = 0
-        self.trail = [start]
-
-    def __call__(self, at: np.ndarray) -> Probe:
-        return self._trial(at)[0]
-
-    def penalty(self, at: np.ndarray) -> float:
-        """Turns the search back where no margin does."""
-        return self._trial(at)[1]
-
-    def _trial(self, at: np.ndarray) -> tuple[Probe, float]:
-        if at.tobytes() not in self._known:
-            self._known[at.tobytes()] = self._new(np.clip(at, self._space.low, self._space.high))
-        return self._known[at.tobytes()]
-
-    def _new(self, at: np.ndarray) -> tuple[Probe, float]:
-        space, before = self._space, self.last
-        if (state := space.solve(at, before)) and not (self._strict and space.breaks_a_check(state)):
-            self.last = state
-            self.trail.append(state)
-            if math.dist(at, before.at) < _SETTLED:
-                raise _StoppedError(settled=True)
-            return state, 0.0
-        if not self._strict and (beyond := self._beyond_a_check(at)):
-            return beyond, 0.0
-        self._stumbles += 1
-        if self._stumbles > _STUMBLES:
-            raise _BlockedError(self.last, at)
-        return self.last, 10.0
-
-    def _beyond_a_check(self, at: np.ndarray) -> Probe | None:
-        """The equations often lose their solution soon after a check fails. Its margin is then carried on straight."""
-        space, before = self._space, self.last
-        for share in _RETREAT:
-            state = space.solve(before.at + share * (at - before.at), before)
-            if state and (space.breaks_a_check(before) or not space.breaks_a_check(state)):
-                self.last = state
-                break
-        near, results = self.last, len(before.results)
-        change = near.slopes @ (at - near.at)
-        beyond = replace(near, at=at, results=near.results + change[:results], margins=near.margins + change[results:])
-        broken = space.broken(beyond) & (-change[results:] > _FLAT * space.sizes * math.dist(at, near.at))
-        if not broken.any():
-            return None
-        first = np.flatnonzero(broken)[np.argmin(near.margins[broken] / -change[results:][broken])]
-        if not self._heeded[first]:
-            self._heeded[first] = True
-            raise _StoppedError(settled=False)
-        return beyond
 
 
 class Climber:
@@ -161,7 +86,7 @@ class Climber:
             near, closest = summit.state if summit else self._trail[-1], self.closest
             if crossed := self._crossed(near):
                 found, sure = self._on_each_side(aim, near, summit.walls if summit else walls, crossed)
-                if found and (summit is None or aim.height(found.state) > aim.height(summit.state) - _INSIDE_FENCE):
+                if found and (summit is None or aim.merit(found) > aim.merit(summit) - _ON):
                     summit, settled = found, sure or settled
             self.closest = closest
         # A check's margin may jump, or say nothing until it fails. If that defeats the search, checks are walls.
@@ -182,11 +107,12 @@ class Climber:
         return max(found, key=lambda pair: aim.height(pair[0].state) if pair[0] else -math.inf)
 
     def _crossed(self, near: Probe) -> list[int]:
-        """The switches that lie near this point, and that the last trials crossed."""
+        """The switches that this point lies on, or lies near and that the last trials crossed."""
         values, slopes = self.space.switches(near)
         signs = np.array([self.space.switches(state)[0] for state in self._trail[-2 * _SMOOTH :]])
         steepness = np.linalg.norm(slopes, axis=1)
-        crossed = np.flatnonzero((signs.max(axis=0) > 1e-9) & (signs.min(axis=0) < -1e-9) & (steepness > 1e-6))
+        passed = (signs.max(axis=0) > 1e-9) & (signs.min(axis=0) < -1e-9)
+        crossed = np.flatnonzero((passed | (abs(values) < _WALL_IS_NEAR * steepness)) & (steepness > 1e-6))
         distances = abs(values[crossed]) / steepness[crossed]
         chosen: list[int] = []
         for row in crossed[distances.argsort()][: (distances < _SWITCH_IS_NEAR).sum()].tolist():
@@ -200,13 +126,13 @@ class Climber:
         """The best point that was met, and whether the search settled there."""
         space, best, doubts = self.space, None, 0
         for _ in range(_ROUNDS):
-            heeded, trials = self._heeded.sum(), _Trials(space, state, self._heeded, strict)
+            heeded, trials = self._heeded.sum(), Steps(space, state, self._heeded, fences, strict)
             self._trail = trials.trail
             try:
                 state, settled = self._run(aim, trials, walls, fences, strict)
-            except _StoppedError as stopped:
+            except StoppedError as stopped:
                 state, settled = trials.last, stopped.settled
-            except _BlockedError as blocked:
+            except BlockedError as blocked:
                 wall = wall_between(space, blocked.start, blocked.target, strict)
                 walls += [wall] if wall else []
                 state = (wall and space.solve(wall.last.at + 1e-4 * wall.normal, wall.last)) or blocked.start
@@ -246,9 +172,7 @@ class Climber:
             walls.append(found)
         return bool(stale)
 
-    def _run(
-        self, aim: Aim, trials: _Trials, walls: Sequence[Wall], fences: Fences, strict: bool
-    ) -> tuple[Probe, bool]:
+    def _run(self, aim: Aim, trials: Steps, walls: Sequence[Wall], fences: Fences, strict: bool) -> tuple[Probe, bool]:
         from scipy.optimize import minimize
 
         space, start, results = self.space, trials.last, len(trials.last.results)
@@ -288,7 +212,7 @@ class Climber:
             constraints.append(
                 {
                     "type": "ineq",
-                    "fun": lambda at: scales * space.switches(trials(at))[0][fenced] - _INSIDE_FENCE,
+                    "fun": lambda at: scales * space.switches(trials(at))[0][fenced] - INSIDE_FENCE,
                     "jac": lambda at: scales[:, None] * space.switches(trials(at))[1][fenced],
                 }
             )
@@ -326,9 +250,9 @@ class Climber:
         across = np.array([*aim.across @ slopes, *switches.values()]).reshape(-1, len(state.at)).T
         pull = aim.direction @ slopes
         forces = nnls(np.hstack([columns, across, -across]), -pull)[0][: len(normals)]
-        held = frozenset(tag for tag, force in zip(normals, forces, strict=True) if force > _FLAT * 0.1)
+        held = frozenset(tag for tag, force in zip(normals, forces, strict=True) if force > FLAT * 0.1)
         loose = slopes.T - columns @ np.linalg.lstsq(columns, slopes.T, rcond=1e-4)[0]
-        sharp = bool((np.linalg.norm(loose, axis=0) <= _FLAT * np.linalg.norm(slopes, axis=1)).all())
+        sharp = bool((np.linalg.norm(loose, axis=0) <= FLAT * np.linalg.norm(slopes, axis=1)).all())
         return Summit(state, frozenset(normals), held, sharp, touched, list(switches))
 
     def _switches_at(self, state: Probe, fences: Fences) -> dict[int, np.ndarray]:
@@ -337,7 +261,7 @@ class Climber:
             return {}
         values, slopes = self.space.switches(state)
         lengths = np.linalg.norm(slopes, axis=1)
-        return {i: slopes[i] / lengths[i] for i in fences if abs(values[i]) < 3 * _INSIDE_FENCE * lengths[i]}
+        return {i: slopes[i] / lengths[i] for i in fences if abs(values[i]) < 3 * INSIDE_FENCE * lengths[i]}
 
     def _limits_at(self, state: Probe, walls: Sequence[Wall], switches: Sequence[np.ndarray]) -> dict[Tag, np.ndarray]:
         """With their inward normals. A check that only repeats another limit, or a switch, is left out."""
@@ -349,7 +273,7 @@ class Climber:
             slope = state.slopes[len(state.results) + row]
             steepness = float(np.linalg.norm(slope))
             repeats = row >= len(space.limits) and any(abs(slope @ n) > 0.999 * steepness for n in switches)
-            if not repeats and steepness > _FLAT * space.sizes[row] and state.margins[row] < _ON * steepness:
+            if not repeats and steepness > FLAT * space.sizes[row] and state.margins[row] < _ON * steepness:
                 others.append((("margin", row), slope / steepness))
         others += [(("wall", 0) if wall.check is None else ("margin", wall.check), wall.normal) for wall in walls]
         for tag, normal in others:

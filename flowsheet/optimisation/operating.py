@@ -80,7 +80,7 @@ class OperatingRange:
         self._held, self._extra, self.solves = np.array(held), np.array(extra), 0
         self.samples = self._sampled()
         """Solutions spread over the box."""
-        table = np.array([state.margins for state in self.samples] or [[0.0]])
+        table = np.array([state.margins for state in self.samples] or [np.zeros(1)])
         self.sizes = np.maximum(np.median(abs(table - table[0]), axis=0), 1e-6)
         """What each margin typically changes by."""
 

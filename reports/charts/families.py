@@ -32,7 +32,7 @@ def other_inputs(table: pd.DataFrame, x: str) -> list[str]:
     def follows(name: str) -> bool:
         steps, repeats = np.diff(column(table, name)[order]), np.diff(column(table, x)[order]) == 0
         turns = np.count_nonzero(np.diff(np.sign(steps[steps != 0])))
-        return not steps[repeats].any() and turns <= max(len(steps) // 10, 1)
+        return bool(not steps[repeats].any() and turns <= max(len(steps) // 10, 1))
 
     return [name for name in others if not follows(name)]
 

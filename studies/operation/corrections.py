@@ -89,5 +89,5 @@ def _values(name: str, given: Any, unit: str, reference: float) -> np.ndarray:
     if isinstance(given, str | Mapping) or not hasattr(given, "__len__") or not len(given):
         raise SpecificationError(f"{name} has {given!r}. Give (low, high), or a list of values.")
     values = np.array([to_plant_units(value, unit, name) for value in given])
-    values = np.linspace(*values, _STEPS) if isinstance(given, tuple) and len(given) == 2 else values
+    values = np.linspace(values[0], values[1], _STEPS) if isinstance(given, tuple) and len(given) == 2 else values
     return np.union1d(values[~np.isclose(values, reference, rtol=1e-9, atol=0)], [reference])
