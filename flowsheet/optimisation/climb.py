@@ -277,6 +277,6 @@ class Climber:
                 others.append((("margin", row), slope / steepness))
         others += [(("wall", 0) if wall.check is None else ("margin", wall.check), wall.normal) for wall in walls]
         for tag, normal in others:
-            if all(normal @ known < 1 - 1e-8 for known in normals.values()):
+            if all(normal @ known < 1 - 1e-6 for known in normals.values()):
                 normals.setdefault(tag, normal)
         return normals

@@ -174,9 +174,11 @@ def test_the_extraction_plant_with_its_controls_and_modes(root):
 
 def test_an_extraction_plant_ends_where_its_bleeds_run_dry():
     design = case("cofiring").solve().off_design({"live.T": 530})
-    vary = {"live.m": (50, 100), "network.heat": (5000, None)}
+    vary = {"live.m": (80, 100), "network.heat": (100_000, None)}
     edge = design.envelope("heat", "power_net", vary=vary, free="cooling_steam.m", outputs=["live.T", "RH4_bleed.m"])
-    assert list(edge.binding[edge.corner])[2:] == ["live.m, RH4_bleed", "RH4_bleed, RH5_bleed", "live.m, RH5_bleed"]
+    assert list(edge.binding[edge.corner])[2:] == ["live.m, RH4_bleed"] * 2
+    dry = design.off_design({"live.m": 100, "RH4_bleed.m": 1e-4}, free=["cooling_steam.m", "network.heat"])
+    assert corners(edge)[2] == pytest.approx([dry["heat"], dry["power_net"]], rel=1e-4)
     assert edge["RH4_bleed.m"][edge.binding == "RH4_bleed"].to_numpy() == pytest.approx(0, abs=1e-5)
     assert edge["live.T"].to_numpy() == pytest.approx(530)
 

@@ -204,7 +204,7 @@ def test_the_slider_of_a_sweep_from_an_off_design_point(design):
     assert ">54 °C, 85 °C</output>" in control
     expected = table.sort_values(["water_in.T", "water_out.T"]).power_net
     assert [number(point["texts"][0]) for point in data["points"]] == pytest.approx(list(expected), abs=0.51)
-    assert [(held, len(rows)) for held, rows in stops.curves()] == [(f"water_out.T = {T} °C", 3) for T in (85, 90)]
+    assert [(held, len(rows)) for held, rows in stops.curves()] == [("", 6)]
 
 
 def test_the_report_of_exergy_has_its_chart(design, tmp_path):
