@@ -51,7 +51,7 @@ class Results:
             units[name.rpartition(".")[2]].add(variable.unit)
         headers = {name: f"{name} [{unit}]" for name, (unit, *others) in units.items() if unit and not others}
         tables = [pd.DataFrame([self.summary], index=[layout.name]), self.streams, self.units]
-        tables += [self.controls] if self._point.model.mode.controls else []
+        tables += [self.controls] if self._point.model.setup.controls else []
         parts = [table.rename(columns=headers).to_html(na_rep="", float_format="{:.6g}".format) for table in tables]
         parts += [f"<p><b>Note:</b> {html.escape(message)}</p>" for message in self.notes]
         return "".join([*parts, *(f"<p><b>Warning:</b> {html.escape(message)}</p>" for message in self.warnings)])
@@ -109,7 +109,7 @@ class Results:
         import pandas as pd
 
         point, rows = self._point, {}
-        for control in point.model.mode.controls:
+        for control in point.model.setup.controls:
             demand = point.raw(control.demand)
             actuator = control.moving(demand).name
             values = point.read([control.quantity, control.name, actuator])

@@ -16,11 +16,11 @@ from ...units.parts.ports import Port, Ports
 from ...units.parts.quantities import Spec, Variable, checked_spec
 from ...units.parts.unit import checked_name
 from .connection import Connection, Endpoint, any_stream_variables
+from .controls import BOUNDS, Control, OperatingMode, checked_limit
 from .formulas import Formula
 from .load_curve import LoadCurve
 from .names import SUMMARY, unknown_owner
 from .operating import Operating
-from .operation import BOUNDS, Control, OperatingMode, checked_limit
 
 U = TypeVar("U", bound=Unit)
 

@@ -12,9 +12,9 @@ from ...units.parts.quantities import Design, Held, Spec, checked_spec
 from ...units.parts.unit import checked_name
 from .blueprint import Blueprint
 from .connection import Connection, Endpoint
+from .controls import OperatingMode, checked_control
 from .formulas import formula_of
 from .names import names_of
-from .operation import OperatingMode, checked_control
 
 
 class Instructed(Blueprint):

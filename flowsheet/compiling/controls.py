@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Mapping
 from ...solver.expressions.expression import Equation, Expr, clip, maximum, minimum
 from ...units.parts.idle import OF_AN_ACTUATOR, trace_of
 from ...units.parts.quantities import Variable
-from ..building.operation import BOUNDS, Actuator, Control
+from ..building.controls import BOUNDS, Actuator, Control
 
 MOVE = "move of "  # before an actuator's name, in the label of its equation
 

@@ -28,7 +28,7 @@ def guesses(trace: Trace) -> list[Guess]:
 
 
 def _ranked(trace: Trace) -> Iterator[tuple[int, Equation]]:
-    for control in trace.mode.controls:  # at rest, to begin with
+    for control in trace.setup.controls:  # at rest, to begin with
         yield _PHASE, trace.expression(control.demand) == between(-1.2, 0.8)
     yield from ((_UNIT, guess) for guess in _before_turbines_of_known_size(trace))
     # A phase guessed for a mixer's outlet would set the ratio of its flows, and may put that far off.

@@ -20,8 +20,8 @@ from ...units.parts.roles import Role
 from ...units.parts.stream import stream_variables
 from ..building.blueprint import Blueprint
 from ..building.connection import Connection, Endpoint
+from ..building.controls import BOUNDS
 from ..building.names import SUMMARY, unknown_owner
-from ..building.operation import BOUNDS
 from .delivery import delivering, usefulness
 
 
@@ -89,7 +89,7 @@ class Layout:
             self.variables[f"{quantity}.{bound}"] = Variable(f"limit of {quantity}", of.unit, low=of.low, high=of.high)
             self.variables[f"{quantity}._{bound}"] = Variable("demand of a control")
         self.models: dict[Hashable, Any] = {}
-        """What has been compiled for this layout, by mode."""
+        """What has been compiled for this layout, by setup."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "models": {}}

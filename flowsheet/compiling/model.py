@@ -1,4 +1,4 @@
-"""A layout compiled for one mode. It holds no values, so solutions and threads share it."""
+"""A layout compiled for one setup. It holds no values, so solutions and threads share it."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from ...units.parts.idle import NO_SIZE, trace_of, traced
 from .guesses import guesses
 from .layout import Layout
 from .shown import Shown
-from .specifications import Mode
+from .specifications import Setup
 from .trace import SOFTNESS, Labelled, Trace
 
 _MOST_MODELS = 64  # kept for one layout
@@ -29,9 +29,9 @@ _MOST_MODELS = 64  # kept for one layout
 
 class Model:
     @building()
-    def __init__(self, layout: Layout, mode: Mode) -> None:
-        self.layout, self.mode = layout, mode
-        self.trace = trace = Trace(layout, mode)
+    def __init__(self, layout: Layout, setup: Setup) -> None:
+        self.layout, self.setup = layout, setup
+        self.trace = trace = Trace(layout, setup)
         residuals = [equation.item.residual for equation in trace.equations]
         self.structure = Structure(list(trace.symbols.values()), residuals, trace.given, trace.states)
         self.slots = {name: self.structure.tape.slot(symbol) for name, symbol in trace.symbols.items()}
@@ -80,12 +80,12 @@ class Model:
         margins = [check.item.margin for check in self.conditions]
         gates = {i: check.gate for i, check in enumerate(self.conditions) if check.gate is not None}
         soft = self.slots.get(SOFTNESS)
-        return System(self.structure, margins, guesses(self.trace), gates, self.mode.may_idle, soft)
+        return System(self.structure, margins, guesses(self.trace), gates, self.setup.may_idle, soft)
 
     def vector(self, values: Mapping[str, Any]) -> np.ndarray:
         """The kernel's values, with the inputs filled in."""
         vector = np.zeros(self.size)
-        for name in self.mode.inputs:
+        for name in self.setup.inputs:
             vector[self.slots[name]] = traced(self.layout.variables[name], values[name])
         for name in self.trace.references.keys() & self.slots.keys():
             vector[self.slots[name]] = values[name]
@@ -95,8 +95,8 @@ class Model:
     def watched(self) -> tuple[list[int], np.ndarray]:
         """The slots of the flows and of the inputs that stand for them, and below what each means no flow."""
         variables = self.layout.variables
-        least = {self.slots[name]: 2 * trace_of(variables[name]) for name in self.mode.inputs}
-        least |= {self.slots[name]: NO_SIZE for name in self.mode.inputs if getattr(variables[name], "shuts", False)}
+        least = {self.slots[name]: 2 * trace_of(variables[name]) for name in self.setup.inputs}
+        least |= {self.slots[name]: NO_SIZE for name in self.setup.inputs if getattr(variables[name], "shuts", False)}
         least |= {self.slots[f"{name}.m"]: IDLE for name in self.layout.streams if f"{name}.m" in self.slots}
         slots = sorted(slot for slot, value in least.items() if value)
         return slots, np.array([least[slot] for slot in slots])
@@ -164,10 +164,10 @@ def gated_margin(check: Labelled) -> Expr:
     return margin if check.gate is None else where(abs(check.gate) < IDLE, 1, margin)
 
 
-def model_of(layout: Layout, mode: Mode) -> Model:
-    model = layout.models.get(mode)
+def model_of(layout: Layout, setup: Setup) -> Model:
+    model = layout.models.get(setup)
     if model is None:
         if len(layout.models) >= _MOST_MODELS:
             layout.models.clear()
-        model = layout.models[mode] = Model(layout, mode)
+        model = layout.models[setup] = Model(layout, setup)
     return model

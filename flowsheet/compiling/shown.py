@@ -36,8 +36,8 @@ def _or_zero(value: Expr, least: float) -> Expr:
 
 class Shown:
     def __init__(self, trace: Trace) -> None:
-        self._trace, self._curves = trace, dict(trace.mode.curves)
-        moved = {actuator.name for control in trace.mode.controls for actuator in control.actuators}
+        self._trace, self._curves = trace, dict(trace.setup.curves)
+        moved = {actuator.name for control in trace.setup.controls for actuator in control.actuators}
         self._given = trace.specified - moved
 
     def __call__(self, name: str) -> Expr:

@@ -13,8 +13,8 @@ from ...units.parts.inside import ports_of, specifications_of
 from ...units.parts.quantities import Design, Held, Sized, Spec
 from ..building.blueprint import Blueprint
 from ..building.connection import Endpoint
+from ..building.controls import Control, OperatingMode
 from ..building.formulas import Formula
-from ..building.operation import Control, OperatingMode
 from .layout import Layout
 
 _OF_FLOW = (".m", ".heat", ".power")  # their zeros are solved as traces
@@ -22,7 +22,7 @@ _MOVED = Curve(polynomial=[0])  # to a unit's defaults, an actuator looks like a
 
 
 @dataclass(frozen=True)
-class Mode:
+class Setup:
     """Everything that decides which equations a layout has and what they are solved for; but no live value."""
 
     off_design: bool
@@ -68,7 +68,7 @@ class Specifications:
             if isinstance(spec, Curve) or not (isinstance(spec, Design) or layout.variables[name].sizing)
         }
 
-    def mode(self, given: Mapping[str, float | Curve], off_design: bool, live: Collection[str] = ()) -> Mode:
+    def setup(self, given: Mapping[str, float | Curve], off_design: bool, live: Collection[str] = ()) -> Setup:
         curves = {name: spec for name, spec in given.items() if isinstance(spec, Curve)}
         constants = {
             name: spec
@@ -77,7 +77,7 @@ class Specifications:
         }
         inputs = sorted(given.keys() - curves.keys() - constants.keys())
         shut = any(value == 0 and f".{name}".endswith(_OF_FLOW) for name, value in given.items())
-        return Mode(
+        return Setup(
             off_design,
             tuple(inputs),
             tuple(sorted(constants.items())),

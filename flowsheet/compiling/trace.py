@@ -1,4 +1,4 @@
-"""Run every unit's and every stream's equations on symbolic values, for one mode."""
+"""Run every unit's and every stream's equations on symbolic values, for one setup."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ from ..building.names import SUMMARY
 from .controls import control_equations
 from .layout import Layout
 from .sale import Sale
-from .specifications import Mode
+from .specifications import Setup
 from .summary import plant_figures
 
 FORMULA = "formula"  # the label of a user's equation
@@ -67,15 +67,15 @@ class Labelled:
 class Trace:
     """Units and streams are taken in the order of their names, so the order of declaration changes no result."""
 
-    def __init__(self, layout: Layout, mode: Mode) -> None:
-        self.layout, self.mode = layout, mode
-        self._curves = dict(mode.curves)
-        self._inputs = set(mode.inputs)
-        self.values: dict[str, Expr] = {name: wrap(value) for name, value in mode.constants}
-        for name, curve in mode.curves:
-            if curve.relative and not mode.is_as_built(self._owner(name)):  # the load is 1, so it is a plain number
+    def __init__(self, layout: Layout, setup: Setup) -> None:
+        self.layout, self.setup = layout, setup
+        self._curves = dict(setup.curves)
+        self._inputs = set(setup.inputs)
+        self.values: dict[str, Expr] = {name: wrap(value) for name, value in setup.constants}
+        for name, curve in setup.curves:
+            if curve.relative and not setup.is_as_built(self._owner(name)):  # the load is 1, so it is a plain number
                 self.values[name] = curve_at(curve, 1.0)
-        self._moved = {actuator.name for control in mode.controls for actuator in control.actuators}
+        self._moved = {actuator.name for control in setup.controls for actuator in control.actuators}
         self.specified = {*self._inputs, *self.values, *self._curves, *self._moved}
         self.symbols: dict[str, Symbol] = {}
         self.given: set[Symbol] = set()
@@ -103,12 +103,12 @@ class Trace:
             self._add_checks(name, [check])
         for name in sorted(self.specified & SUMMARY.keys()):
             self.equations.append(Labelled("plant", name, self._value(name) == self._figure(name)))
-        for control in mode.controls:
+        for control in setup.controls:
             self._value(control.name)
             self._value(control.demand, typical=-1.0, floor=1.0)
             equations = control_equations(control, self.expression, layout.variables, self._softness())
             self.equations += [Labelled(control.name, *equation) for equation in equations]
-        for name, formula in mode.requirements:
+        for name, formula in setup.requirements:
             self._require(name, formula)
         for name, curve in self._curves.items():
             self._follow(name, curve)
@@ -176,7 +176,7 @@ class Trace:
         names = {quantity: f"{declared.name}.{quantity}" for quantity in declared.variables()}
         given = {quantity for quantity, name in names.items() if name in self.specified}
         values = {quantity: self._value(name) for quantity, name in names.items()}
-        relative, as_built = partial(self._relative, declared.name), self.mode.is_as_built(declared.name)
+        relative, as_built = partial(self._relative, declared.name), self.setup.is_as_built(declared.name)
         unit = bound(declared, Binding(values, given, relative, as_built, self._softness))
         for port in stream_ports(unit):
             port.attach(self.streams[self.layout.at[Endpoint(unit.name, port.name)].name])
@@ -193,7 +193,7 @@ class Trace:
 
     def _relative(self, owner: str, label: str, value: Expr, size: Value = 1) -> Expr:
         name = f"{owner}._design {label}"
-        if not self.mode.is_as_built(owner):
+        if not self.setup.is_as_built(owner):
             self.references[name] = where(abs(self._gates.get(owner, wrap(1))) < IDLE, 0, value)
             return wrap(1)
         if name not in self.references:
@@ -225,7 +225,7 @@ class Trace:
         if not sizes:
             return
         name = f"{unit.name}._design use"
-        if not self.mode.is_as_built(unit.name):
+        if not self.setup.is_as_built(unit.name):
             alike = [
                 q for q, v in unit.variables().items() for s in sizes.values() if (q, v.unit) == (s.stands_for, s.unit)
             ]
@@ -263,7 +263,7 @@ class Trace:
                     raise SpecificationError(
                         'its checks() must yield Check(a.p >= b.p, "what is wrong, and the way out").'
                     )
-                always = isinstance(check, Standstill) and owner not in self.mode.provisional
+                always = isinstance(check, Standstill) and owner not in self.setup.provisional
                 self.checks.append(Labelled(owner, "", check, None if always else gate))
         except StodolaError as error:
             if not str(error).startswith(owner):
@@ -328,7 +328,7 @@ class Trace:
                     flows = [abs(port.m) for port in stream_ports(self.units[owner])] or [wrap(1)]
                     holds = where(abs(value) < 1e300, holds.margin, 1) >= 0
                     holds |= sum(flows, wrap(0)) <= 1e-6
-                if variable.sizing and owner in self.units and self.mode.is_as_built(owner):  # such as a pinch
+                if variable.sizing and owner in self.units and self.setup.is_as_built(owner):  # such as a pinch
                     holds = where(least_size(self.units[owner]) < NO_SIZE, 1, holds.margin) >= 0
                 message = partial(_out_of_bounds, quantity, variable)
                 self._add_checks(owner, [Check(holds, message, value=value)])

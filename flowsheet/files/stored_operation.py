@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ...units.parts.quantities import Spec, Variable
-from ..building.operation import BOUNDS, Actuator, Control, OperatingMode
+from ..building.controls import BOUNDS, Actuator, Control, OperatingMode
 from ..plant import Flowsheet
 from .stored_fluids import FluidReader, FluidWriter
 from .toml_reading import Entry

@@ -90,7 +90,7 @@ class Optimiser:
             "The optimum lies where the plant's solutions end"
             + ("." if limit.name == NO_SOLUTION else f", at a limit of {limit.name}.")
             for limit in limits
-            if limit.bound is None and limit.name not in dict(model.mode.requirements)
+            if limit.bound is None and limit.name not in dict(model.setup.requirements)
         ]
         inputs = dict(zip(space.box.names, space.inputs(summit.state.at).tolist(), strict=True))
         binding = {limit.name: limit.bound or 0.0 for limit in limits}

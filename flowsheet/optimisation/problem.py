@@ -105,7 +105,7 @@ def _load_points(
         raise SpecificationError(f"Two of {', '.join(names)} are the same quantity. Set it once.")
     freed = dict.fromkeys(map(layout.resolve, (*free, *(curve.free if curve and scaled else ()))))
     model = off_design_model(layout, specifications, list(names.values()), freed)
-    model = with_inputs(model, set(inputs) & dict(model.mode.constants).keys())
+    model = with_inputs(model, set(inputs) & dict(model.setup.constants).keys())
     stations = []
     for row in range(count):
         values = {typed: checked_number(kinds[typed], float(columns[typed][row]), typed) for typed in names}

@@ -111,5 +111,7 @@ def running(
     kept = departure.before(design, [*vary, *conditions], free)
     problem = off_design_of(kept.base(design), (*vary, *conditions, *kept.changes), kept.free)
     limits = limits_of(problem.model, 0, subject_to) + limits_of(problem.model, 0, kept.ranges)
-    start = point if point.model.mode.controls == problem.model.mode.controls else problem.point(problem.anchor.values)
+    start = (
+        point if point.model.setup.controls == problem.model.setup.controls else problem.point(problem.anchor.values)
+    )
     return Running(kept, problem, box_of(layout, vary, start.raw), limits)

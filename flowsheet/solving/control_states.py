@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from ...core.errors import StodolaError
-from ..building.operation import BOUNDS, Control
+from ..building.controls import BOUNDS, Control
 from ..compiling.model import model_of
 from .derivatives import Derivatives
 from .point import Point
@@ -21,18 +21,18 @@ _MOST_TAKEOVERS = 500
 
 def effects(point: Point) -> np.ndarray:
     """How far each control's quantity (row) moves the right way for each one's actuator, while none of them acts."""
-    model, controls = point.model, point.model.mode.controls
+    model, controls = point.model, point.model.setup.controls
     demands = [point.raw(control.demand) for control in controls]
     moving = [control.moving(demand) for control, demand in zip(controls, demands, strict=True)]
     key = (effects, *moving)
     if key not in model.derivatives:
         names = {control.name for control in controls}
-        inputs = {*model.mode.inputs, *(a.name for control in controls for a in control.actuators)} - names
+        inputs = {*model.setup.inputs, *(a.name for control in controls for a in control.actuators)} - names
         by_hand = replace(
-            model.mode,
+            model.setup,
             inputs=tuple(sorted(inputs)),
-            constants=tuple(item for item in model.mode.constants if item[0] not in names),
-            curves=tuple(item for item in model.mode.curves if item[0] not in names),
+            constants=tuple(item for item in model.setup.constants if item[0] not in names),
+            curves=tuple(item for item in model.setup.curves if item[0] not in names),
             controls=(),
         )
         frozen = model_of(model.layout, by_hand)
@@ -49,7 +49,7 @@ def effects(point: Point) -> np.ndarray:
 
 def wrong_way(point: Point, among: Sequence[Control] | None = None) -> dict[str, str]:
     """The controls whose actuator makes things worse, each with its message."""
-    controls, found = point.model.mode.controls, {}
+    controls, found = point.model.setup.controls, {}
     if not (controls if among is None else among):
         return {}
     try:
@@ -69,13 +69,13 @@ def wrong_way(point: Point, among: Sequence[Control] | None = None) -> dict[str,
 
 
 def acting(point: Point, margin: float = 0.0) -> list[Control]:
-    return [control for control in point.model.mode.controls if point.raw(control.demand) > -margin]
+    return [control for control in point.model.setup.controls if point.raw(control.demand) > -margin]
 
 
 def fights(point: Point, among: Sequence[Control]) -> Iterator[str]:
     """Two controls fight where each undoes more of the other's work than it does of its own."""
     if len(among) > 1:
-        table, place = effects(point), {control: i for i, control in enumerate(point.model.mode.controls)}
+        table, place = effects(point), {control: i for i, control in enumerate(point.model.setup.controls)}
         for a, b in combinations(among, 2):
             (own_a, on_a), (on_b, own_b) = table[np.ix_(*[[place[a], place[b]]] * 2)]
             if min(own_a, own_b) > _NOTHING and max(on_a, on_b) < 0 and on_a * on_b > (1 - 1e-6) * own_a * own_b:
@@ -92,7 +92,7 @@ def why_stuck(point: Point) -> Iterator[str]:
         return
     yield from wrong_way(point, about_to).values()
     yield from fights(point, about_to)
-    for control, effect in zip(point.model.mode.controls, np.diag(effects(point)), strict=True):
+    for control, effect in zip(point.model.setup.controls, np.diag(effects(point)), strict=True):
         if control in about_to and abs(effect) <= _NOTHING:
             actuator = control.moving(point.raw(control.demand)).name
             yield (

@@ -59,19 +59,19 @@ class Derivatives:
 
 def with_inputs(model: Model, names: Iterable[str]) -> Model:
     """The same model, in which these given quantities can change: a default or a zero is otherwise simplified away."""
-    layout, mode, wanted = model.layout, model.mode, set(names)
-    constants = dict(mode.constants)
-    for name in sorted(wanted - {*mode.inputs, *constants}):
+    layout, setup, wanted = model.layout, model.setup, set(names)
+    constants = dict(setup.constants)
+    for name in sorted(wanted - {*setup.inputs, *constants}):
         size = {quantity: size for size, quantity in sizes(layout).items()}.get(name)
-        if name in dict(mode.curves):
+        if name in dict(setup.curves):
             raise SpecificationError(f"{name} follows a Curve, so it is no input. Give it as a number first.")
         raise SpecificationError(
-            f"{name} is a result {'off-design' if mode.off_design else 'at design'}, not an input. "
-            + (f"Use {size}." if size in mode.inputs else suggestion(name, mode.inputs) or "Name one that is given.")
+            f"{name} is a result {'off-design' if setup.off_design else 'at design'}, not an input. "
+            + (f"Use {size}." if size in setup.inputs else suggestion(name, setup.inputs) or "Name one that is given.")
         )
     if woken := wanted & constants.keys():
-        kept = tuple((name, value) for name, value in mode.constants if name not in woken)
-        model = model_of(layout, replace(mode, inputs=tuple(sorted({*mode.inputs, *woken})), constants=kept))
+        kept = tuple((name, value) for name, value in setup.constants if name not in woken)
+        model = model_of(layout, replace(setup, inputs=tuple(sorted({*setup.inputs, *woken})), constants=kept))
     for closure in model.structure.closures:
         tied = [symbol.name for symbol in closure.symbols]
         if stuck := sorted(wanted.intersection(tied)):

@@ -11,7 +11,7 @@ from ...core.errors import SpecificationError
 from ...solver.program import NO_SLOTS, slots_array
 from ...solver.system import Outcome
 from ..building.blueprint import Blueprint
-from ..building.operation import BOUNDS
+from ..building.controls import BOUNDS
 from ..compiling.layout import Layout, layout_of
 from ..compiling.model import Model, model_of
 from ..compiling.specifications import Specifications
@@ -36,7 +36,7 @@ def solve_design(plant: Blueprint, exact: bool) -> Point:
 
 
 def _model(layout: Layout, specifications: Specifications) -> Model:
-    model = model_of(layout, specifications.mode(specifications.at_design(), False))
+    model = model_of(layout, specifications.setup(specifications.at_design(), False))
     require_well_posed(model, specifications.defaulted)
     return model
 
@@ -69,11 +69,11 @@ def _from_rest(model: Model, specifications: Specifications, cold: Outcome, exac
     given = {name: spec for name, spec in specifications.given.items() if name not in layout.limits}
     given |= {actuator.name: actuator.rest for control in controls for actuator in control.actuators}
     at_rest = replace(specifications, given=given, controls=())
-    plain = model_of(layout, replace(at_rest.mode(at_rest.at_design(), False), may_idle=True))
+    plain = model_of(layout, replace(at_rest.setup(at_rest.at_design(), False), may_idle=True))
     resting = plain.system.solve(plain.vector(at_rest.numbers())) if plain.well_posed else None
     if resting is None or not resting.solved:
         return cold
-    live = with_inputs(model, [name for name, _ in model.mode.constants if name in layout.limits])
+    live = with_inputs(model, [name for name, _ in model.setup.constants if name in layout.limits])
     start = Point(plain, at_rest, resting.values, False).vector_for(live, specifications.given)
     inputs = slots_array(sorted(live.structure.given))
     outcome = live.system.on_branch(live.system.anchor(start), inputs, live.vector(specifications.numbers())[inputs])

@@ -34,8 +34,8 @@ def require_well_posed(model: Model, defaulted: frozenset[str], changed: Sequenc
     if model.well_posed:
         return
     # Defaults are simplified away in a model, so they are put back to see whether they take part.
-    inputs = (*model.mode.inputs, *(name for name, _ in model.mode.constants))
-    full = Model(model.layout, replace(model.mode, inputs=inputs, constants=()))
+    inputs = (*model.setup.inputs, *(name for name, _ in model.setup.constants))
+    full = Model(model.layout, replace(model.setup, inputs=inputs, constants=()))
     model = model if full.well_posed else full
     faults = [_too_many(model, part, defaulted, changed) for part in model.structure.overdetermined]
     faults += [_too_few(model, part) for part in model.structure.underdetermined]
@@ -53,7 +53,7 @@ def _too_many(model: Model, part: Overdetermined, defaulted: frozenset[str], cha
             f"These equations determine the same things twice: {listed(equations)}. Check the connections between them."
         )
     variables = model.layout.variables
-    sized = [name for name in names if model.mode.off_design and isinstance(variables[name], Sized)]
+    sized = [name for name in names if model.setup.off_design and isinstance(variables[name], Sized)]
     typed = [name for name in names if name not in defaulted and name not in sized]
     typed.sort(key=lambda name: (name not in changed, isinstance(variables[name], Parameter)))
     parts = [listed([*typed, *formulas])] if typed or formulas else []
@@ -64,7 +64,7 @@ def _too_many(model: Model, part: Overdetermined, defaulted: frozenset[str], cha
         if defaults
     ]
     some = "one" if part.excess == 1 else part.excess
-    if model.mode.off_design:
+    if model.setup.off_design:
         in_free = worded("in free=[...]", command="with --free (for a curve, under free in [load_curve])")
         design = worded("Design(...)", file="{ design = ... }")
         way_out = f"Name {some} of them {in_free}, or mark as {design} what holds only at the design point."
@@ -72,7 +72,7 @@ def _too_many(model: Model, part: Overdetermined, defaulted: frozenset[str], cha
             way_out += f" Look first at {listed(likely, 8)}."
     else:
         way_out = f"Remove {some} of them; setting a value to {freeing()} also takes away a default."
-    where = "Off-design there is" if model.mode.off_design else "There is"
+    where = "Off-design there is" if model.setup.off_design else "There is"
     return f"{where} {_count(part.excess)} too many. In conflict: {'; '.join(parts)}. {way_out}"
 
 
@@ -86,7 +86,7 @@ def _is_inner_state(model: Model, name: str) -> bool:
 def _too_few(model: Model, part: Underdetermined) -> str:
     variables, specified = model.layout.variables, model.trace.specified
     names = [symbol.name for symbol in part.unknowns if is_public(symbol.name) and symbol.name not in specified]
-    names = [name for name in names if model.mode.off_design or not isinstance(variables[name], Sized)]
+    names = [name for name in names if model.setup.off_design or not isinstance(variables[name], Sized)]
     for i, name in enumerate(names):
         owner, _, quantity = name.rpartition(".")
         if quantity == "h" and owner in model.layout.streams and f"{owner}.T" not in specified:
@@ -98,7 +98,7 @@ def _too_few(model: Model, part: Underdetermined) -> str:
         return not isinstance(variables[name], Parameter), stream is None, bool(stream and owner == str(stream.source))
 
     some = "one" if part.missing == 1 else part.missing
-    where, verb = ("Off-design there is", "Free less, or give") if model.mode.off_design else ("There is", "Give")
+    where, verb = ("Off-design there is", "Free less, or give") if model.setup.off_design else ("There is", "Give")
     instead = (
         " A stream's h, x, superheat or subcooling serves as well as its T."
         if (any(n.endswith(".T") for n in names))

@@ -35,7 +35,7 @@ def failure(model: Model, outcome: Outcome, changes: Mapping[str, tuple[float, f
 
 def _boiling_supplies(model: Model, values: np.ndarray) -> Iterator[str]:
     """Water that is meant to enter as a liquid, and is steam, makes a plant fail far from the cause."""
-    layout, given = model.layout, dict(model.mode.constants) | {n: values[model.slots[n]] for n in model.mode.inputs}
+    layout, given = model.layout, dict(model.setup.constants) | {n: values[model.slots[n]] for n in model.setup.inputs}
     for name, stream in layout.streams.items():
         fluid, p, T = layout.fluids[name], given.get(f"{name}.p"), given.get(f"{name}.T")
         taker = ports_of(layout.units[stream.target.unit])[stream.target.port].kind

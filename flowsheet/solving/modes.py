@@ -12,7 +12,7 @@ from ...units.parts.idle import trace_of
 from ...units.parts.inside import plays, stream_ports
 from ...units.parts.quantities import Design, Sized
 from ...units.parts.roles import Role
-from ..building.operation import OperatingMode
+from ..building.controls import OperatingMode
 from ..compiling.specifications import resolved
 from .point import Point
 

@@ -59,8 +59,8 @@ def off_design_model(
     given |= dict.fromkeys(names, np.nan)
     for name in (name for name in standing_for if name.rpartition(".")[0] in sizing):
         given.pop(name, None)
-    mode = specifications.mode(given, True, [*names, *standing_for])
-    model = model_of(layout, replace(mode, exceptions=sizing))
+    setup = specifications.setup(given, True, [*names, *standing_for])
+    model = model_of(layout, replace(setup, exceptions=sizing))
     require_well_posed(model, specifications.defaulted, names)
     return model
 

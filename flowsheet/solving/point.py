@@ -13,7 +13,7 @@ from ..building.names import SUMMARY, is_public
 from ..compiling.controls import taking_over
 from ..compiling.layout import Layout
 from ..compiling.model import Model, model_of
-from ..compiling.specifications import Mode, Specifications
+from ..compiling.specifications import Setup, Specifications
 from ..compiling.trace import SOFTNESS
 
 
@@ -26,7 +26,7 @@ class Point:
         """For a design point: what has been prepared for going off-design from it."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.model.layout, self.model.mode, self.specifications, self.vector, self.exact)
+        return _restored, (self.model.layout, self.model.setup, self.specifications, self.vector, self.exact)
 
     def evaluate(self, names: Sequence[str]) -> list[float]:
         return list(self.model.function(tuple(names))(self.vector, self.exact).tolist())
@@ -52,11 +52,11 @@ class Point:
         names = [name for name in model.names if name in known]
         vector = np.ones(model.size)
         vector[[model.slots[name] for name in names]] = self.evaluate(names)
-        for name, curve in model.mode.curves:  # one that only a mode has is relative to this point
+        for name, curve in model.setup.curves:  # one that only a mode has is relative to this point
             if curve.relative and (reference := model.trace.reference_of(name)) not in known:
                 argument = Function(self.model.structure.tape.groups, [self.model.trace.argument(name, curve)[1]])
                 vector[model.slots[reference]] = argument(self.vector)[0]
-        for control in set(model.mode.controls) - set(self.model.mode.controls):
+        for control in set(model.setup.controls) - set(self.model.setup.controls):
             limit = (limits or self.specifications.given).get(control.name)
             near = limit if isinstance(limit, float) else self.raw(control.quantity)
             demand, limit = taking_over(control, self.raw, model.layout.variables, near)
@@ -93,5 +93,5 @@ class Point:
         return dict(zip(self.values, self.read(list(self.values)), strict=True)) if self.is_idle else self.values
 
 
-def _restored(layout: Layout, mode: Mode, specifications: Specifications, vector: np.ndarray, exact: bool) -> Point:
-    return Point(model_of(layout, mode), specifications, vector, exact)
+def _restored(layout: Layout, setup: Setup, specifications: Specifications, vector: np.ndarray, exact: bool) -> Point:
+    return Point(model_of(layout, setup), specifications, vector, exact)

@@ -151,7 +151,7 @@ def trades_of(problem: OffDesign) -> list[Trade]:
 def answer(problem: OffDesign, target: np.ndarray, ranges: Ranges, exact: bool = False) -> Point:
     """The solution by the rule above. It depends on nothing but these arguments."""
     point = _answer(problem, target, ranges, exact)
-    if problem.model.mode.controls and (moved := acting(point)) and suspects(problem):
+    if problem.model.setup.controls and (moved := acting(point)) and suspects(problem):
         for message in wrong_way(point, [control for control in moved if control.name in suspects(problem)]).values():
             raise SpecificationError(message)
     return point
@@ -160,16 +160,16 @@ def answer(problem: OffDesign, target: np.ndarray, ranges: Ranges, exact: bool =
 def suspects(problem: OffDesign) -> dict[str, str]:
     """The controls that act the wrong way at the design point. No point at which one acts is taken on trust."""
     try:
-        return off_design_of(problem.design, (), ()).wrong_way if problem.model.mode.controls else {}
+        return off_design_of(problem.design, (), ()).wrong_way if problem.model.setup.controls else {}
     except SpecificationError:  # the plant needs other inputs off-design
         return problem.wrong_way
 
 
 def control_warnings(point: Point, design: Point) -> list[str]:
-    controls = point.model.mode.controls
+    controls = point.model.setup.controls
     if not controls:
         return []
-    if not point.model.mode.off_design:
+    if not point.model.setup.off_design:
         with contextlib.suppress(SpecificationError):
             return [*off_design_of(design, (), ()).wrong_way.values(), *fights(point, acting(point))]
     spent = [control for control in controls if control.state(point.raw(control.demand)) == "exhausted"]

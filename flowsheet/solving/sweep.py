@@ -96,7 +96,7 @@ class Job:
                 shown = model.shown_function(self.outputs)
                 results[rows[idle]] = shown.on_tables(states[idle][:, np.searchsorted(slots, shown.reads)])[0]
             settled = (flags == 0) & ~off_table
-            for control in model.mode.controls:
+            for control in model.setup.controls:
                 if control.name in suspects(problem) and control.demand in self.outputs:
                     settled &= results[rows, self.outputs.index(control.demand)] <= 0
             for name, (low, high) in self.ranges.items():
@@ -188,7 +188,7 @@ def sweep(
     held = {name: value for name, value in shared.changes.items() if name not in swept}
     outputs = [name for name in dict.fromkeys(outputs) if name not in names]
     problem = off_design_of(design, (*names, *held), shared.free)
-    demands = [control.demand for control in problem.model.mode.controls]
+    demands = [control.demand for control in problem.model.setup.controls]
     wanted = (*map(layout.resolve, outputs), *dict.fromkeys([*problem.free, *shared.ranges]), *demands)
     job = Job(design, (*names, *held), shared.free, wanted, shared.ranges)
     problem.model.function(job.outputs)
@@ -254,7 +254,7 @@ def sweep(
     frame.attrs["warnings"] = warned.messages(labels or dict(zip(names, columns, strict=True)))
     if demands:
         swept_inputs = dict(zip(names, table, strict=False))
-        frame.attrs["controls"] = takeovers(problem.model.mode.controls, more[:, -len(demands) :], swept_inputs)
+        frame.attrs["controls"] = takeovers(problem.model.setup.controls, more[:, -len(demands) :], swept_inputs)
     if shared.mode is not None:
         frame.attrs["mode"] = shared.mode
     frame["converged"] = converged

@@ -29,7 +29,7 @@ def adjustable(
     view = SolutionView(base)
     layout, specifications = view.layout, view.specifications
     origin = base.off_design()
-    mode = SolutionView(origin).point.model.mode
+    mode = SolutionView(origin).point.model.setup
     inputs = [*mode.inputs, *(name for name, _ in mode.constants)]
     curves = [name for name, _ in mode.curves]
     names = [layout.resolve(name) for name in free]

@@ -95,7 +95,7 @@ class Predictor:
         self._off_design = _Slopes(model, outputs, plain if as_sized else shared, curves)
 
         opened = {**specifications.at_design(), **dict.fromkeys(curves, np.nan)}
-        at_design = model_of(layout, specifications.mode(opened, False))
+        at_design = model_of(layout, specifications.setup(opened, False))
         through = ([], []) if as_sized else (shared, plain)
         at_design = with_inputs(at_design, through[1])
         self._design = _Slopes(at_design, *through, curves) if curves or not as_sized else None

@@ -256,7 +256,7 @@ def _assumed(solution: Solution, names: Sequence[str], sensors: Sequence[Sensor]
     import pandas as pd
 
     model = SolutionView(solution).point.model
-    held = [name for name in model.mode.inputs if name not in names and solution[name]]
+    held = [name for name in model.setup.inputs if name not in names and solution[name]]
     effects = np.zeros(len(held))
     if held:
         slopes = _derivatives(solution, [sensor.quantity for sensor in sensors], held)(
