@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 
 import generate
 import printed
@@ -69,6 +70,7 @@ def commands(page):
 def test_the_manuals_commands_run(page, command, tmp_path, monkeypatch):
     """The ledger runs the studies, and a reader's own files are not here, so of those only the flags are checked."""
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     for words in commands(page):
         arguments = build().parse_args(words)
         if arguments.command == "study":

@@ -24,7 +24,8 @@ def test_the_source_imports_exactly_the_declared_libraries():
         if isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0)
         for name in ([node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names])
     }
-    assert imported - sys.stdlib_module_names == set(re.findall(r"(\w+)>=", setup["options"]["install_requires"]))
+    required = set(re.findall(r"(\w+)>=", setup["options"]["install_requires"]))
+    assert imported - sys.stdlib_module_names - set(setup["options.extras_require"]) == required
 
 
 def test_a_wheel_runs_admont_outside_the_checkout(tmp_path):

@@ -72,12 +72,15 @@ def test_an_optimum_is_saved_like_any_design(tmp_path):
 
 
 def test_format_1_opens_and_repeats_its_values():
-    solution = load_solution(FIXTURE)
-    saved = tomllib.loads(FIXTURE.read_text(encoding="utf-8"))
+    with pytest.warns(UserWarning, match="condenser.UA off-design was 845.05685 and is 845.679"):
+        opened = load_solution(FIXTURE)
+    assert (opened["heat"], opened["supply.T"]) == (10_000, 80)
+    saved, plant = tomllib.loads(FIXTURE.read_text(encoding="utf-8")), opened.plant
+    plant["condenser"].set(sections=1)  # the default of the release that saved it
+    solution = plant.solve().off_design(saved["off_design"]["changes"], free=saved["off_design"]["free"])
     assert {**solution.values, **solution.summary} | saved["off_design"]["values"] == pytest.approx(
         {**solution.values, **solution.summary}, rel=1e-6, abs=1e-4
     )
-    assert (solution["heat"], solution["supply.T"]) == (10_000, 80)
     assert solution["turbine.swallowing"] == pytest.approx(saved["design"]["values"]["turbine.swallowing"])
     assert not [name for name in saved["design"]["values"] if "._" in name]
 
@@ -85,7 +88,8 @@ def test_format_1_opens_and_repeats_its_values():
 def test_encodings_and_comments_are_no_edit(tmp_path):
     text = FIXTURE.read_text(encoding="utf-8").replace("[design]", "# A note\n[design]")
     (tmp_path / "s.toml").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
-    assert load_solution(tmp_path / "s.toml").values == load_solution(FIXTURE).values
+    with pytest.warns(UserWarning, match="condenser.UA off-design was"):
+        assert load_solution(tmp_path / "s.toml").values == load_solution(FIXTURE).values
 
 
 @pytest.mark.parametrize(

@@ -106,14 +106,16 @@ def test_a_stop_with_a_solution_gives_its_gap(monkeypatch, capfd):
     assert tuple(capfd.readouterr()) == ("", "")
 
 
-def test_ctrl_c_stops_a_search():
+def test_ctrl_c_stops_a_search(request):
     """Left alone, it would run into its time limit."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     programme, cost = market_split()
     threads = set(threading.enumerate())
     timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        programme.minimize(cost, time_limit=3600)
+        programme.minimize(cost, time_limit=120)
     timer.join()
     assert set(threading.enumerate()) <= threads
 

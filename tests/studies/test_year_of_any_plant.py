@@ -315,7 +315,9 @@ def test_a_mode_is_a_choice_or_has_its_own_hours(extraction, dispatch):
 
 
 def test_a_load_curve_and_a_requirement_are_an_envelope_too(extraction):
-    hours = year(extraction, load=[5000, 90_000], prices=0, network="fixed", availability=1).hourly
+    plant = extraction.plant
+    plant.operating = Operating()
+    hours = year(plant.solve(), load=[5000, 90_000], prices=0, network="fixed", availability=1).hourly
     assert hours["live.m"].tolist() == pytest.approx([0.55 * 30, 30])
     assert hours["tail.m"].iloc[1] == pytest.approx(1.5)
 

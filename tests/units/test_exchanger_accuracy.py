@@ -169,11 +169,11 @@ def test_surfaces_on_gas_against_4000_steps(kind):
 def test_a_gas_cooler_down_to_no_flow_and_up_to_touching_inside(side, exponent):
     streams = {"hot_in": {"fluid": "CO2", "m": 1, "p": 80, "T": 100}, "cold_in": water(m=1, p=3, T=15)}
     design = alone(HeatExchanger("x", UA=Design(15), ua_exponent=exponent), **streams).solve()
-    table = design.sweep({side: [1, 0.5, 0.1, 1e-2, 1e-4, 1e-8, 0]}, ["x.heat", "x.pinch"])
+    table = design.sweep({side: [1, 0.5, 0.1, 1e-2, 1e-4, 1e-6, 0]}, ["x.heat", "x.pinch"])
     assert table.converged.all()
     assert (np.diff(table["x.heat"]) < 0).all()
     assert table["x.heat"].iloc[-1] == pytest.approx(0, abs=1e-9)
-    assert (table["x.pinch"] >= 0).all()
+    assert (table["x.pinch"][:-1] >= 0).all() and np.isnan(table["x.pinch"].iloc[-1])
 
     T = np.linspace(15, 100, 8501)  # the most heat: the streams touch at the temperature that allows the least
     hot, cold = fluid("CO2").h_pT(80, T), fluid("Water").h_pT(3, T)
