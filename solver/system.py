@@ -14,7 +14,7 @@ from .expressions import opcodes as op
 from .expressions.expression import Expr
 from .kernel import layout
 from .kernel.layout import Work
-from .program import NO_SLOTS, Program, Stage, Statement
+from .program import Program, Stage, Statement, slots_array
 from .reference import finish
 from .structure.blocks import Block, Structure
 from .structure.starts import Guess, Starter
@@ -137,7 +137,7 @@ class System:
         outcome = self._from_cold(values, exact, rounds)
         if outcome.solved or self._softness is None or outcome.condition in self._certain:
             return outcome
-        slots = np.array([self._softness], dtype=NO_SLOTS.dtype)
+        slots = slots_array([self._softness])
         for softness in _SOFTNESSES:
             start = values.copy()
             start[slots] = softness
@@ -182,7 +182,9 @@ class System:
             end = self._along(anchor, inputs, way, exact, FINEST if len(way) == 1 else ROUGH)
             if end.reached is None:
                 return end if end.solved or end.condition == stopped.condition else replace(stopped, final=True)
-        return self._softly(anchor, inputs, target, exact) or stopped if stopped.condition is None else stopped
+        if stopped.condition is not None:
+            return stopped
+        return self._softly(anchor, inputs, target, exact) or stopped
 
     def _softly(self, anchor: Anchor, inputs: np.ndarray, target: np.ndarray, exact: bool) -> Outcome | None:
         if self._softness is None:
